@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Installs the Debian and npm tools that the tests use. A test whose tool is missing skips itself and says why.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+packages=(amanda-common bzip2 chromium chromium-driver cryptsetup-bin dislocker e2fsprogs fdisk fonts-dejavu-core
+  lzop ntfs-3g qemu-utils systemd time xz-utils zstd)
+command -v npm >/dev/null || packages+=(npm)
+azurite=target/tools/node_modules/azurite
+
+if [ "$(id -u)" != 0 ]; then
+  echo "Not root: no tools are installed, and tests that need root or a missing tool are skipped." >&2
+  exit 0
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+done
+if ((${#missing[@]})); then
+  echo "Installing ${missing[*]}" >&2
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+fi
+
+if [ ! -d "$azurite" ]; then
+  echo "Installing Azurite" >&2
+  mkdir -p target/tools
+  npm install --prefix target/tools --ignore-scripts --no-audit --no-fund --loglevel error azurite@3.35.0
+fi

@@ -1,0 +1,10 @@
+package dev.waybill.cli;
+
+import dev.waybill.transfer.Outcome;
+import java.io.IOException;
+
+/** A command that does something, unlike one that only groups others. */
+interface Action {
+    /** An error that ends the command is thrown; {@link Main} prints it and picks the exit code. */
+    Outcome run(Invocation invocation) throws IOException;
+}

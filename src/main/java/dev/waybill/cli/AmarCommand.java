@@ -1,0 +1,6 @@
+package dev.waybill.cli;
+
+import picocli.CommandLine.Command;
+
+@Command(name = "amar", description = "Read, check and write Amanda archives.")
+final class AmarCommand {}

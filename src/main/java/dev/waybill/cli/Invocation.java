@@ -1,0 +1,12 @@
+package dev.waybill.cli;
+
+import dev.waybill.transfer.Run;
+import java.nio.file.Path;
+
+/**
+ * What a command is given.
+ *
+ * @param run reports to the printer, and its meter is on display
+ * @param stateDirIsNamed whether {@code --state-dir} was given
+ */
+record Invocation(Terminal terminal, Printer printer, Run run, Path stateDir, boolean stateDirIsNamed) {}

@@ -1,0 +1,120 @@
+package dev.waybill.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.waybill.io.Errors;
+import dev.waybill.io.Meter;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point: parses the arguments, runs one command, and turns its end into an exit code. */
+public final class Main {
+    private static final int SECONDS_TO_STOP = 9;
+
+    private Main() {}
+
+    public static void main(String[] args) {
+        Meter meter = new Meter();
+        CompletableFuture<Integer> exitCode = new CompletableFuture<>();
+        // On SIGINT or SIGTERM the command gets time to checkpoint, and still chooses the exit code.
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+            meter.cancel();
+            Runtime.getRuntime()
+                    .halt(exitCode.completeOnTimeout(Outcome.INTERRUPTED.exitCode(), SECONDS_TO_STOP, TimeUnit.SECONDS)
+                            .join());
+        }));
+        int code = Outcome.FAILED.exitCode();
+        try {
+            code = run(Terminal.ofProcess(), meter, args);
+        } finally {
+            exitCode.complete(code);
+        }
+        Runtime.getRuntime().halt(code);
+    }
+
+    static int run(Terminal terminal, Meter meter, String... args) {
+        Waybill root = new Waybill(terminal, meter);
+        CommandLine line = Commands.build(root, args);
+        line.setOut(new PrintWriter(terminal.out(), true, UTF_8));
+        ParseResult parsed;
+        try {
+            parsed = line.parseArgs(args);
+        } catch (ParameterException wrong) {
+            return stop(new Printer(terminal, Arrays.asList(args).contains("--json")), Outcome.USAGE, advise(wrong));
+        }
+        if (CommandLine.printHelpIfRequested(parsed)) {
+            line.getOut().flush();
+            return Outcome.OK.exitCode();
+        }
+        CommandLine last = parsed.asCommandLineList().getLast();
+        Printer printer = new Printer(terminal, root.json);
+        if (!(last.getCommand() instanceof Action action)) {
+            String names = String.join(", ", last.getSubcommands().keySet());
+            return stop(printer, Outcome.USAGE, "name a command: " + names + ". " + seeHelp(last));
+        }
+        for (CommandSpec mixin : last.getCommandSpec().mixins().values()) {
+            if (mixin.userObject() instanceof WriteOptions options) {
+                meter.limitRate(options.limitRate);
+            }
+        }
+        return execute(action, root, printer);
+    }
+
+    private static int execute(Action action, Waybill root, Printer printer) {
+        Run run = new Run(root.meter, printer::print);
+        ProgressDisplay display = ProgressDisplay.start(root.meter, printer, root.terminal.showsBar());
+        try {
+            Outcome outcome;
+            try {
+                outcome =
+                        action.run(new Invocation(root.terminal, printer, run, root.stateDir(), root.stateDir != null));
+            } finally {
+                display.stop();
+            }
+            printer.flush();
+            return outcome.exitCode();
+        } catch (IOException | RuntimeException | OutOfMemoryError error) {
+            if (root.debug) {
+                error.printStackTrace(new PrintWriter(root.terminal.err(), true, UTF_8));
+            }
+            boolean expected = error instanceof IOException || error instanceof UncheckedIOException;
+            String message = expected
+                    ? Errors.message(error)
+                    : "internal error: " + error + ". Please report it, with the output of --debug";
+            return stop(printer, Outcome.of(error), message);
+        }
+    }
+
+    private static int stop(Printer printer, Outcome outcome, String message) {
+        try {
+            printer.print(new Printer.Stopped(message, outcome, outcome.exitCode()));
+            printer.flush();
+        } catch (UncheckedIOException _) {
+            // With nowhere to print, the exit code is all that is left.
+        }
+        return outcome.exitCode();
+    }
+
+    private static String advise(ParameterException wrong) {
+        List<String> meant =
+                wrong instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
+        String guess = meant.isEmpty() ? "" : "Did you mean " + meant.getFirst() + "? ";
+        return wrong.getMessage() + ". " + guess + seeHelp(wrong.getCommandLine());
+    }
+
+    private static String seeHelp(CommandLine command) {
+        return "See '" + command.getCommandSpec().qualifiedName() + " --help'";
+    }
+}

@@ -1,0 +1,69 @@
+package dev.waybill.io;
+
+import java.io.Closeable;
+
+/** What an open file and an open folder have in common. */
+public abstract sealed class Descriptor implements Closeable permits OpenFile, Folder {
+    private static final int LOCK_EXCLUSIVE_NOW = 2 | 4;
+
+    private final String name;
+    private volatile int number;
+
+    Descriptor(int number, String name) {
+        this.number = number;
+        this.name = name;
+    }
+
+    /** The path, for messages. */
+    public String name() {
+        return name;
+    }
+
+    public FileInfo info() throws SystemFailure {
+        return FileInfo.of(number, name);
+    }
+
+    /** Makes a file's contents durable, or the names in a folder. */
+    public void sync() throws SystemFailure {
+        check(Libc.FSYNC.call(number, 0, 0, 0, 0), "sync");
+    }
+
+    /** Takes the exclusive flock, which lasts until the close. Returns false where someone else holds it. */
+    public boolean tryLock() throws SystemFailure {
+        long result = Libc.FLOCK.call(number, LOCK_EXCLUSIVE_NOW, 0, 0, 0);
+        return result != -Errno.EAGAIN && check(result, "lock") == 0;
+    }
+
+    @Override
+    public void close() throws SystemFailure {
+        int open = number;
+        number = -1;
+        if (open >= 0) {
+            check(Libc.CLOSE.call(open, 0, 0, 0, 0), "close");
+        }
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+
+    int number() {
+        return number;
+    }
+
+    long check(long result, String action) throws SystemFailure {
+        if (result < 0) {
+            throw new SystemFailure(name, action, (int) -result);
+        }
+        return result;
+    }
+
+    static int openAt(int folder, String path, int flags, int mode, String subject) throws SystemFailure {
+        long result = Libc.OPENAT.call(folder, Scratch.get().name(path), flags | Libc.O_CLOEXEC, mode, 0);
+        if (result < 0) {
+            throw new SystemFailure(subject, (flags & Libc.O_CREAT) == 0 ? "open" : "create", (int) -result);
+        }
+        return (int) result;
+    }
+}

@@ -1,0 +1,101 @@
+package dev.waybill.io;
+
+import java.io.BufferedOutputStream;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+
+/**
+ * A file that appears whole or not at all: temporary name, fsync, rename, fsync of the folder. Closing it without a
+ * commit deletes the temporary file.
+ */
+public final class DurableFile implements Closeable {
+    public static final int SHARED = 0666;
+    public static final int OWNER_ONLY = 0600;
+    private static final String SUFFIX = ".waybill-part";
+
+    private final Folder folder;
+    private final String name;
+    private final OpenFile file;
+    private final OutputStream output;
+    private boolean committed;
+
+    private DurableFile(Folder folder, String name, int mode) throws IOException {
+        this.folder = folder;
+        this.name = name;
+        try {
+            this.file = folder.recreateFile(temporaryName(name), mode);
+        } catch (IOException failure) {
+            folder.close();
+            throw failure;
+        }
+        this.output = new BufferedOutputStream(file.output(), 128 * 1024);
+    }
+
+    /** Starts a file that the user named. Its folder must exist. */
+    public static DurableFile create(Path path, int mode) throws IOException {
+        Path parent = path.toAbsolutePath().getParent();
+        FileInfo present = FileInfo.find(path);
+        if (parent == null || (present != null && present.type() != FileInfo.Type.FILE)) {
+            String what = present == null ? "a folder" : present.type().description();
+            throw Failure.usage(path + " is " + what + ". Name a regular file to write");
+        }
+        return new DurableFile(Folder.open(parent), String.valueOf(path.getFileName()), mode);
+    }
+
+    /** Starts a file below a folder, making its parents. */
+    public static DurableFile create(Folder root, String path, int mode) throws IOException {
+        String parent = Folder.parent(path);
+        return new DurableFile(parent.isEmpty() ? root.folder("") : root.createFolder(parent), Folder.leaf(path), mode);
+    }
+
+    /** The name that a file has until it is whole. It is the same on every run, so leftovers are reused. */
+    public static String temporaryName(String path) {
+        String leaf = Folder.leaf(path);
+        String stem = leaf;
+        // A name holds 255 bytes, and a character takes up to three.
+        if (leaf.length() > 64) {
+            long hash = 0;
+            for (int i = 0; i < leaf.length(); i++) {
+                hash = (hash ^ leaf.charAt(i)) * 0x100000001B3L;
+            }
+            stem = leaf.substring(0, leaf.offsetByCodePoints(0, 24)) + "-" + Long.toHexString(hash);
+        }
+        return path.substring(0, path.length() - leaf.length()) + "." + stem + SUFFIX;
+    }
+
+    public static boolean isTemporary(String path) {
+        return path.endsWith(SUFFIX);
+    }
+
+    /** For writes at chosen positions. Do not mix them with {@link #output}. */
+    public OpenFile file() {
+        return file;
+    }
+
+    /** A buffered stream, which the commit flushes. */
+    public OutputStream output() {
+        return output;
+    }
+
+    /** Gives the file its name, in place of any file that had it. */
+    public void commit() throws IOException {
+        output.flush();
+        file.sync();
+        file.close();
+        folder.rename(temporaryName(name), name);
+        committed = true;
+        folder.sync();
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (folder) {
+            file.close();
+            if (!committed) {
+                folder.delete(temporaryName(name));
+            }
+        }
+    }
+}

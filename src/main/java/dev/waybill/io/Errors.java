@@ -1,0 +1,36 @@
+package dev.waybill.io;
+
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+
+/** Words for exceptions. The JDK's file errors often hold nothing but a path. */
+public final class Errors {
+    private Errors() {}
+
+    /** The file, where the error knows it, and the cause. */
+    public static String message(Throwable error) {
+        return switch (error) {
+            case UncheckedIOException wrapper when wrapper.getCause() != null -> message(wrapper.getCause());
+            case FileSystemException failure -> failure.getFile() + ": " + reason(failure);
+            default -> error.getMessage() == null ? error.getClass().getSimpleName() : error.getMessage();
+        };
+    }
+
+    /** The cause alone. */
+    public static String reason(Throwable error) {
+        return switch (error) {
+            case SystemFailure failure -> failure.reason();
+            case NoSuchFileException _ -> "No such file or directory";
+            case AccessDeniedException _ -> "Permission denied";
+            case FileAlreadyExistsException _ -> "File exists";
+            case NotDirectoryException _ -> "Not a directory";
+            case FileSystemException failure ->
+                failure.getReason() == null ? failure.getClass().getSimpleName() : failure.getReason();
+            default -> message(error);
+        };
+    }
+}

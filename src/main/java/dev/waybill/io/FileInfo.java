@@ -1,0 +1,119 @@
+package dev.waybill.io;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the kernel knows of a file. Times are nanoseconds since 1970.
+ *
+ * @param allocated the bytes that the file takes on its disk
+ * @param device the file system that the file lies on
+ * @param node the device that the file stands for, if it is a device node
+ */
+public record FileInfo(
+        Type type,
+        long size,
+        long allocated,
+        long modified,
+        long changed,
+        long inode,
+        DeviceNumber device,
+        DeviceNumber node) {
+    private static final int AT_SYMLINK_NOFOLLOW = 0x100;
+    private static final int AT_EMPTY_PATH = 0x1000;
+    private static final int STATX_BASIC_STATS = 0x7FF;
+
+    /** The kinds of file. */
+    public enum Type {
+        FILE("a regular file"),
+        FOLDER("a folder"),
+        LINK("a symbolic link"),
+        BLOCK_DEVICE("a block device"),
+        CHARACTER_DEVICE("a character device"),
+        FIFO("a FIFO"),
+        SOCKET("a socket");
+
+        private final String description;
+
+        Type(String description) {
+            this.description = description;
+        }
+
+        public String description() {
+            return description;
+        }
+    }
+
+    /** Prints as sysfs and the mount table do, such as {@code 8:16}. */
+    public record DeviceNumber(int major, int minor) {
+        @Override
+        public String toString() {
+            return major + ":" + minor;
+        }
+    }
+
+    /** Follows links. Returns null where there is no such file. */
+    public static @Nullable FileInfo find(Path path) throws SystemFailure {
+        return statx(Libc.AT_FDCWD, path.toString(), 0, path);
+    }
+
+    public boolean isSameFile(FileInfo other) {
+        return inode == other.inode && device.major == other.device.major && device.minor == other.device.minor;
+    }
+
+    static @Nullable FileInfo find(int folder, String name, Object subject) throws SystemFailure {
+        return statx(folder, name, AT_SYMLINK_NOFOLLOW, subject);
+    }
+
+    static FileInfo of(int descriptor, String subject) throws SystemFailure {
+        FileInfo info = statx(descriptor, "", AT_EMPTY_PATH, subject);
+        if (info == null) {
+            throw new SystemFailure(subject, "examine", Errno.ENOENT);
+        }
+        return info;
+    }
+
+    private static @Nullable FileInfo statx(int folder, String name, int flags, Object subject) throws SystemFailure {
+        Scratch scratch = Scratch.get();
+        MemorySegment statx = scratch.struct;
+        long result = Libc.STATX.call(folder, scratch.name(name), flags, STATX_BASIC_STATS, statx.address());
+        if (result == -Errno.ENOENT || result == -Errno.ENOTDIR) {
+            return null;
+        }
+        if (result < 0) {
+            throw new SystemFailure(subject.toString(), "examine", (int) -result);
+        }
+        return new FileInfo(
+                type(statx.get(JAVA_SHORT, 28)),
+                statx.get(JAVA_LONG, 40),
+                statx.get(JAVA_LONG, 48) * 512,
+                time(statx, 112),
+                time(statx, 96),
+                statx.get(JAVA_LONG, 32),
+                new DeviceNumber(statx.get(JAVA_INT, 136), statx.get(JAVA_INT, 140)),
+                new DeviceNumber(statx.get(JAVA_INT, 128), statx.get(JAVA_INT, 132)));
+    }
+
+    private static long time(MemorySegment statx, long offset) {
+        // Nanoseconds in a long reach from 1678 to 2262; NTFS can hold times outside that.
+        long seconds = Math.clamp(statx.get(JAVA_LONG, offset), -9_000_000_000L, 9_000_000_000L);
+        return seconds * 1_000_000_000L + statx.get(JAVA_INT, offset + 8);
+    }
+
+    private static Type type(short mode) {
+        return switch ((mode >> 12) & 0xF) {
+            case 1 -> Type.FIFO;
+            case 2 -> Type.CHARACTER_DEVICE;
+            case 4 -> Type.FOLDER;
+            case 6 -> Type.BLOCK_DEVICE;
+            case 8 -> Type.FILE;
+            case 10 -> Type.LINK;
+            default -> Type.SOCKET;
+        };
+    }
+}

@@ -1,0 +1,116 @@
+package dev.waybill.io;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.Locale;
+
+/**
+ * The C library's file functions. Every file operation on users' data passes through {@link #call}, which is what lets
+ * the fault sweep fail each one in turn.
+ */
+enum Libc {
+    CLOSE,
+    FALLOCATE,
+    FCNTL,
+    FLOCK,
+    FSTATVFS,
+    FSYNC,
+    FTRUNCATE,
+    FUTIMENS,
+    GETDENTS64(true),
+    IOCTL,
+    LSEEK(true),
+    MKDIRAT,
+    OPENAT,
+    POSIX_FADVISE,
+    PREAD(true),
+    PWRITE(true),
+    RENAMEAT2,
+    STATX,
+    STRERROR(true),
+    SYNCFS,
+    SYNC_FILE_RANGE,
+    UNLINKAT;
+
+    static final int AT_FDCWD = -100;
+    private static final boolean ARM = "aarch64".equals(System.getProperty("os.arch"));
+    static final int O_RDONLY = 0;
+    static final int O_RDWR = 2;
+    static final int O_CREAT = 0x40;
+    static final int O_EXCL = 0x80;
+    static final int O_NOCTTY = 0x100;
+    static final int O_NONBLOCK = 0x800;
+    static final int O_DIRECT = ARM ? 0x10000 : 0x4000;
+    static final int O_DIRECTORY = ARM ? 0x4000 : 0x10000;
+    static final int O_NOFOLLOW = ARM ? 0x8000 : 0x20000;
+    static final int O_CLOEXEC = 0x80000;
+
+    /** The seam for fault injection. A result below zero is an error number, negated. */
+    interface Kernel {
+        long call(Libc function, long a, long b, long c, long d, long e);
+    }
+
+    static final Kernel REAL = Libc::invoke;
+
+    @SuppressWarnings("NonFinalStaticField") // Only the fault tests replace it.
+    static volatile Kernel kernel = REAL;
+
+    // Integers and pointers travel in the same registers on both architectures, so one handle serves every function.
+    // Making a handle for each would add milliseconds to every start.
+    @SuppressWarnings("restricted")
+    private static final MethodHandle DOWNCALL = Linker.nativeLinker()
+            .downcallHandle(
+                    FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
+                    Linker.Option.captureCallState("errno"));
+
+    private static final ThreadLocal<MemorySegment> ERRNO =
+            ThreadLocal.withInitial(() -> Arena.ofAuto().allocate(Linker.Option.captureStateLayout()));
+
+    @SuppressWarnings("ImmutableEnumChecker") // A function's address never changes.
+    private final MemorySegment address;
+
+    private final boolean returnsLong;
+
+    Libc() {
+        this(false);
+    }
+
+    Libc(boolean returnsLong) {
+        this.address = Linker.nativeLinker().defaultLookup().findOrThrow(name().toLowerCase(Locale.ROOT));
+        this.returnsLong = returnsLong;
+    }
+
+    /** Returns the function's result, or its error number negated. */
+    long call(long a, long b, long c, long d, long e) {
+        long result;
+        do {
+            result = kernel.call(this, a, b, c, d, e);
+        } while (result == -Errno.EINTR && this != CLOSE);
+        return result;
+    }
+
+    @SuppressWarnings("restricted")
+    static String describe(int errno) {
+        return MemorySegment.ofAddress(invoke(STRERROR, errno, 0, 0, 0, 0))
+                .reinterpret(256)
+                .getString(0);
+    }
+
+    private static long invoke(Libc function, long a, long b, long c, long d, long e) {
+        MemorySegment errno = ERRNO.get();
+        long result;
+        try {
+            result = (long) DOWNCALL.invokeExact(function.address, errno, a, b, c, d, e);
+        } catch (Throwable impossible) {
+            throw new IllegalStateException(impossible);
+        }
+        result = function.returnsLong ? result : (int) result;
+        return result == -1 ? -errno.get(JAVA_INT, 0) : result;
+    }
+}

@@ -1,0 +1,188 @@
+package dev.waybill.io;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
+import java.nio.file.Path;
+
+/**
+ * An open regular file or block device. Reads and writes name their position, so threads can share one, and unlike a
+ * {@code FileChannel} it survives an interrupt.
+ */
+public final class OpenFile extends Descriptor {
+    private static final int SEEK_END = 2;
+    private static final int SEEK_DATA = 3;
+    private static final int SEEK_HOLE = 4;
+    private static final int F_SETFL = 4;
+    private static final int PUNCH_HOLE_KEEP_SIZE = 3;
+    private static final int FADVISE_DONT_NEED = 4;
+    private static final int START_WRITE = 2;
+    private static final int WRITE_AND_WAIT = 7;
+    private static final long UTIME_OMIT = (1L << 30) - 2;
+    // Without O_NONBLOCK, opening a FIFO waits for a writer for ever.
+    static final int NEVER_WAIT = Libc.O_NONBLOCK | Libc.O_NOCTTY;
+
+    private volatile boolean direct;
+
+    OpenFile(int number, String name) {
+        super(number, name);
+    }
+
+    /** Opens a file or device that the user named, following links. Names from elsewhere go through {@link Folder}. */
+    public static OpenFile read(Path path) throws SystemFailure {
+        return open(path, Libc.O_RDONLY | NEVER_WAIT);
+    }
+
+    /** Opens an existing file or device for writing. On a block device O_EXCL fails while it is mounted or held. */
+    public static OpenFile writeExclusively(Path path) throws SystemFailure {
+        return open(path, Libc.O_RDWR | Libc.O_EXCL | Libc.O_NOCTTY);
+    }
+
+    private static OpenFile open(Path path, int flags) throws SystemFailure {
+        String name = path.toString();
+        return new OpenFile(openAt(Libc.AT_FDCWD, name, flags, 0, name), name);
+    }
+
+    /** The length, of a block device too. */
+    public long size() throws SystemFailure {
+        return check(Libc.LSEEK.call(number(), 0, SEEK_END, 0, 0), "find the size");
+    }
+
+    /** Fills the buffer, and returns less than its size only at the end of the file. */
+    public long read(MemorySegment buffer, long position) throws SystemFailure {
+        long done = 0;
+        while (done < buffer.byteSize()) {
+            MemorySegment target = buffer.isNative() ? buffer.asSlice(done) : bounce(buffer.byteSize() - done);
+            long count = transfer(Libc.PREAD, target, position + done);
+            if (count < 0) {
+                throw new SystemFailure(name(), "read at byte " + (position + done), (int) -count);
+            }
+            if (!buffer.isNative()) {
+                MemorySegment.copy(target, 0, buffer, done, count);
+            }
+            done += count;
+            // A direct read that ends off a sector has met the end, and one more would fail.
+            if (count == 0 || (direct && count % 512 != 0)) {
+                break;
+            }
+        }
+        return done;
+    }
+
+    public void write(MemorySegment data, long position) throws SystemFailure {
+        long done = 0;
+        while (done < data.byteSize()) {
+            MemorySegment source = data.isNative() ? data.asSlice(done) : bounce(data.byteSize() - done);
+            if (!data.isNative()) {
+                MemorySegment.copy(data, done, source, 0, source.byteSize());
+            }
+            long count = transfer(Libc.PWRITE, source, position + done);
+            if (count <= 0) {
+                int errno = count == 0 ? Errno.ENOSPC : (int) -count;
+                throw new SystemFailure(name(), "write at byte " + (position + done), errno);
+            }
+            done += count;
+        }
+    }
+
+    /** Reads from the start, unbuffered. Closing the stream closes this file. */
+    public InputStream input() {
+        return new FileStreams.Input(this);
+    }
+
+    /** Writes from the start, unbuffered. Closing the stream leaves this file open, to be synced. */
+    public OutputStream output() {
+        return new FileStreams.Output(this);
+    }
+
+    /** Sets the length. What it adds is a hole. */
+    public void truncate(long size) throws SystemFailure {
+        check(Libc.FTRUNCATE.call(number(), size, 0, 0, 0), "set the length");
+    }
+
+    public void setModified(long nanos) throws SystemFailure {
+        MemorySegment times = Scratch.get().struct;
+        times.setAtIndex(JAVA_LONG, 0, 0);
+        times.setAtIndex(JAVA_LONG, 1, UTIME_OMIT);
+        times.setAtIndex(JAVA_LONG, 2, Math.floorDiv(nanos, 1_000_000_000L));
+        times.setAtIndex(JAVA_LONG, 3, Math.floorMod(nanos, 1_000_000_000L));
+        check(Libc.FUTIMENS.call(number(), times.address(), 0, 0, 0), "set the time");
+    }
+
+    /**
+     * Turns direct I/O on or off, and returns false where the file system has none. While it is on, addresses,
+     * positions and lengths must be multiples of the sector size; {@link Buffers#ALIGNMENT} always is one.
+     */
+    public boolean bypassCache(boolean on) throws SystemFailure {
+        long result = Libc.FCNTL.call(number(), F_SETFL, on ? Libc.O_DIRECT : 0, 0, 0);
+        if (result == -Errno.EINVAL) {
+            return false;
+        }
+        check(result, "switch direct I/O");
+        direct = on;
+        return true;
+    }
+
+    /** Asks the kernel to forget the clean cached pages of a range. Length 0 reaches to the end. */
+    public void dropCache(long position, long length) {
+        Libc.POSIX_FADVISE.call(number(), position, length, FADVISE_DONT_NEED, 0);
+    }
+
+    /** Starts writing a range to the disk, and can wait for it. This bounds dirty pages; it is not a sync. */
+    public void writeBack(long position, long length, boolean wait) throws SystemFailure {
+        long result = Libc.SYNC_FILE_RANGE.call(number(), position, length, wait ? WRITE_AND_WAIT : START_WRITE, 0);
+        if (!isUnsupported(result)) {
+            check(result, "write");
+        }
+    }
+
+    /** Makes a range read as zeros and frees its space. Returns false where that cannot be done. */
+    public boolean punchHole(long position, long length) throws SystemFailure {
+        long result = Libc.FALLOCATE.call(number(), PUNCH_HOLE_KEEP_SIZE, position, length, 0);
+        return !isUnsupported(result) && check(result, "zero a range") == 0;
+    }
+
+    /** The first position from here on that may hold data, or {@link Long#MAX_VALUE} where only holes follow. */
+    public long nextData(long position) throws SystemFailure {
+        long result = Libc.LSEEK.call(number(), position, SEEK_DATA, 0, 0);
+        if (result == -Errno.ENXIO) {
+            return Long.MAX_VALUE;
+        }
+        return isUnsupported(result) ? position : check(result, "look for data");
+    }
+
+    /** The first position from here on that is in a hole or at the end, or {@link Long#MAX_VALUE} if unknown. */
+    public long nextHole(long position) throws SystemFailure {
+        long result = Libc.LSEEK.call(number(), position, SEEK_HOLE, 0, 0);
+        return result == -Errno.ENXIO || isUnsupported(result) ? Long.MAX_VALUE : check(result, "look for a hole");
+    }
+
+    /** Runs an ioctl whose argument is a pointer to native memory. */
+    public void control(long request, MemorySegment argument, String action) throws SystemFailure {
+        try {
+            check(Libc.IOCTL.call(number(), request, argument.address(), 0, 0), action);
+        } finally {
+            Reference.reachabilityFence(argument);
+        }
+    }
+
+    private long transfer(Libc function, MemorySegment memory, long position) {
+        try {
+            return function.call(number(), memory.address(), memory.byteSize(), position, 0);
+        } finally {
+            Reference.reachabilityFence(memory);
+        }
+    }
+
+    private static boolean isUnsupported(long result) {
+        return result == -Errno.EOPNOTSUPP || result == -Errno.ENOSYS || result == -Errno.EINVAL;
+    }
+
+    private static MemorySegment bounce(long wanted) {
+        MemorySegment bounce = Scratch.get().bounce;
+        return bounce.asSlice(0, Math.min(wanted, bounce.byteSize()));
+    }
+}
