@@ -1,0 +1,88 @@
+package dev.waybill.drive;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.waybill.io.Failure;
+import java.io.ByteArrayOutputStream;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What udev or blkid says of a device. Both use the same keys. */
+record Tags(Map<String, String> values) {
+    static final Tags NONE = new Tags(Map.of());
+
+    /** Partition types that hold no data volume: Microsoft's reserved, EFI, recovery, BIOS boot, and extended. */
+    private static final Set<String> NOT_DATA = Set.of(
+            "e3c9e316-0b5c-4db8-817d-f92df00215ae",
+            "c12a7328-f81f-11d2-ba4b-00a0c93ec93b",
+            "de94bba4-06d1-4d40-a16a-bfd50179d6ac",
+            "21686148-6449-6e6f-744e-656564454649",
+            "0xef",
+            "0x27",
+            "0x5",
+            "0xf",
+            "0x85");
+
+    static Tags ofUdev(Node node) {
+        return parse(KernelFiles.text(node.root().resolve("run/udev/data/b" + node.text("dev"))));
+    }
+
+    /** Reads the device or file itself. Without the right to, nothing is known. */
+    static Tags probe(Path device) {
+        try {
+            return parse(
+                    Program.BLKID.run("--probe", "--output", "udev", device).output());
+        } catch (Failure _) {
+            return NONE;
+        }
+    }
+
+    static Tags parse(String text) {
+        Map<String, String> values = new HashMap<>();
+        for (String line : text.split("\n", -1)) {
+            int equals = line.indexOf('=');
+            if (equals > 0 && equals + 1 < line.length()) {
+                values.put(line.substring(line.startsWith("E:") ? 2 : 0, equals), line.substring(equals + 1));
+            }
+        }
+        return new Tags(values);
+    }
+
+    /** A value, from its escaped form where there is one: the plain form has lost its blanks. */
+    @Nullable
+    String get(String key) {
+        String encoded = values.get(key + "_ENC");
+        return encoded == null ? values.get(key) : decode(encoded);
+    }
+
+    @Nullable
+    String fileSystem() {
+        String type = get("ID_FS_TYPE");
+        return type == null ? null : type.toLowerCase(Locale.ROOT);
+    }
+
+    boolean mayHoldData() {
+        return !NOT_DATA.contains(values.getOrDefault("ID_PART_ENTRY_TYPE", ""));
+    }
+
+    private static String decode(String encoded) {
+        byte[] bytes = encoded.getBytes(UTF_8);
+        ByteArrayOutputStream plain = new ByteArrayOutputStream();
+        int position = 0;
+        while (position < bytes.length) {
+            boolean escaped = position + 3 < bytes.length
+                    && bytes[position] == '\\'
+                    && bytes[position + 1] == 'x'
+                    && HexFormat.isHexDigit(bytes[position + 2])
+                    && HexFormat.isHexDigit(bytes[position + 3]);
+            plain.write(escaped ? HexFormat.fromHexDigits(new String(bytes, position + 2, 2, UTF_8)) : bytes[position]);
+            position += escaped ? 4 : 1;
+        }
+        return plain.toString(UTF_8);
+    }
+}
