@@ -15,7 +15,7 @@ public record Md5(long high, long low) {
 
     public static Md5 of(MemorySegment data) {
         MessageDigest digest = newDigest();
-        digest.update(data.asByteBuffer());
+        update(digest, data);
         return fromBytes(digest.digest());
     }
 
@@ -41,6 +41,14 @@ public record Md5(long high, long low) {
             return MessageDigest.getInstance("MD5");
         } catch (NoSuchAlgorithmException missing) {
             throw new IllegalStateException(missing);
+        }
+    }
+
+    static void update(MessageDigest digest, MemorySegment data) {
+        // A ByteBuffer holds less than 2 GiB.
+        long most = 1 << 30;
+        for (long at = 0; at < data.byteSize(); at += most) {
+            digest.update(data.asSlice(at, Math.min(most, data.byteSize() - at)).asByteBuffer());
         }
     }
 
