@@ -105,14 +105,10 @@ public final class Drives {
         return folder == null ? anyFolder + " cannot be reached" : LowerCaches.drop(Layers.read(root), folder);
     }
 
-    /** The volumes of one disk, as if none were mounted. */
-    List<Volume> volumesOn(Node disk) {
+    /** One device's volume, as if it were not mounted. */
+    Volume unmounted(Node node) {
         Layers layers = Layers.read(root);
-        List<Node> partitions = disk.partitions();
-        return (partitions.isEmpty() ? List.of(disk) : partitions)
-                .stream()
-                        .map(node -> volume(layers, layers.backingOf(node), null))
-                        .toList();
+        return volume(layers, layers.backingOf(node), null);
     }
 
     private static @Nullable Backing wholeBacking(Layers layers, MountTable.Entry mount) {
@@ -175,7 +171,7 @@ public final class Drives {
             return Tags.NONE;
         }
         String[] counters = node.whole().text("stat").split("\\s+", -1);
-        String version = node.medium() + " " + (counters.length > 6 ? counters[6] : "");
+        String version = node.medium() + " " + node.size() + " " + (counters.length > 6 ? counters[6] : "");
         Known<Tags> known = probes.get(contents);
         if (known == null || !known.version().equals(version)) {
             known = new Known<>(version, Tags.probe(contents));
@@ -214,7 +210,7 @@ public final class Drives {
 
     private Disk identity(Layers layers, Node node) {
         Tags udev = Tags.ofUdev(node);
-        String version = node.medium() + " " + udev.get("ID_SERIAL_SHORT");
+        String version = node.medium() + " " + node.size() + " " + udev.get("ID_SERIAL_SHORT");
         Known<Disk> known = identities.get(node.name());
         if (known == null || !known.version().equals(version)) {
             known = new Known<>(version, DiskIdentity.of(node, udev, !layers.touchesSystem(node), sources));

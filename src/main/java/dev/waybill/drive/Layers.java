@@ -148,7 +148,7 @@ record Layers(Path root, MountTable mounts) {
         if (!KernelFiles.text(process.resolve("comm")).startsWith("dislocker")) {
             return false;
         }
-        for (String argument : KernelFiles.text(process.resolve("cmdline")).split("\0", -1)) {
+        for (String argument : arguments(process)) {
             if (!argument.isEmpty() && mountPoint.endsWith(Path.of(argument).normalize())) {
                 return true;
             }
@@ -156,8 +156,20 @@ record Layers(Path root, MountTable mounts) {
         return false;
     }
 
+    private static String[] arguments(Path process) {
+        return KernelFiles.text(process.resolve("cmdline")).split("\0", -1);
+    }
+
     private List<Node> openDevices(Path process) {
         List<Node> devices = new ArrayList<>();
+        // A service without CAP_SYS_PTRACE may read a process's arguments, but not its descriptors.
+        for (String argument : arguments(process)) {
+            String path = argument.replaceFirst("^(-V|--volume=)", "");
+            Node node = path.startsWith("/dev/") ? Node.ofDevice(root, root.resolve(path.substring(1))) : null;
+            if (node != null) {
+                devices.add(node);
+            }
+        }
         for (String descriptor : KernelFiles.names(process.resolve("fd"))) {
             try {
                 Node node = Node.ofDevice(root, Files.readSymbolicLink(process.resolve("fd/" + descriptor)));

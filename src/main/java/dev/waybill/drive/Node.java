@@ -1,5 +1,6 @@
 package dev.waybill.drive;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -106,16 +107,16 @@ record Node(Path root, Path folder) {
         return file.isEmpty() ? null : Path.of(file);
     }
 
-    /** Changes when another medium takes this name. Kernels before 5.15 have no diskseq. */
+    /** Changes when another medium takes this name, and is empty once the device is gone. */
     String medium() {
-        Node whole = whole();
-        return String.join(
-                " ",
-                whole.text("diskseq"),
-                text("size"),
-                text("start"),
-                whole.text("loop/backing_file"),
-                Long.toString(whole.folder.toFile().lastModified()));
+        String sequence = whole().text("diskseq");
+        try {
+            // Kernels before 5.15 have no diskseq, but give each device that is plugged in a new inode.
+            return Files.getAttribute(folder, "unix:ino") + " "
+                    + (sequence.isEmpty() ? whole().text("loop/backing_file") : sequence);
+        } catch (IOException _) {
+            return "";
+        }
     }
 
     private static List<Node> resolveAll(Path root, Path links) {

@@ -1,0 +1,198 @@
+package dev.waybill.drive;
+
+import dev.waybill.io.Failure;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A volume that Waybill has mounted. Once {@link #close} has returned, the drive is safe to pull. */
+public final class Mount implements Closeable {
+    private static final Path ROOT = Path.of("/");
+
+    private final Node node;
+    private final String medium;
+    private final Path folder;
+    private final boolean readOnly;
+    private List<String> warnings = List.of();
+    private boolean closed;
+
+    private Mount(Node node, Path folder, boolean readOnly) {
+        this.node = node;
+        this.medium = node.medium();
+        this.folder = folder;
+        this.readOnly = readOnly;
+    }
+
+    /**
+     * Unlocks a volume where it needs that, and mounts it. A failure leaves it as it was.
+     *
+     * @param folder absent or empty; it is made here, and removed at the close
+     * @param recoveryPasswords texts as {@link RecoveryPassword#parse} takes them, tried in turn
+     */
+    public static Mount open(Volume volume, Path folder, boolean readOnly, List<String> recoveryPasswords)
+            throws IOException {
+        Node node = stillThere(volume);
+        if (volume.readOnly() && !readOnly) {
+            throw Failure.refused(volume.device() + " is write-protected");
+        }
+        List<RecoveryPassword> passwords = new ArrayList<>();
+        for (String text : volume.bitLocker() ? recoveryPasswords : List.<String>of()) {
+            passwords.addAll(RecoveryPassword.parse(text, "the key for " + volume.device()));
+        }
+        Mount mount = new Mount(node, emptyFolder(folder), readOnly);
+        try {
+            mount.mount(volume, passwords);
+            return mount;
+        } catch (IOException | RuntimeException failure) {
+            try {
+                mount.close();
+            } catch (IOException second) {
+                failure.addSuppressed(second);
+            }
+            throw failure;
+        }
+    }
+
+    /** Syncs and unmounts a drive that someone else mounted, at each of its mount points, and locks it again. */
+    public static void unmount(Path folder) throws IOException {
+        Unmounting.volumeAt(folder);
+    }
+
+    /** Unmounts and locks what a killed process left in the folder that held its mounts. It deletes no file. */
+    public static void cleanUp(Path parent) throws IOException {
+        Path real = KernelFiles.realPath(parent);
+        if (real != null) {
+            Unmounting.allIn(real, mappingPrefix(real));
+        }
+    }
+
+    public Path folder() {
+        return folder;
+    }
+
+    /** What a report should say of a read-only volume that Windows left dirty or hibernated. */
+    public List<String> warnings() {
+        return warnings;
+    }
+
+    /** False once the drive has been pulled. */
+    public boolean isPresent() {
+        return node.size() > 0 && medium.equals(node.medium());
+    }
+
+    /**
+     * Syncs, unmounts and locks. Where a process still uses the folder it fails, leaves the mount, and can be called
+     * again. A drive that was pulled is cleared away, and that is then a failure if it was mounted for writing.
+     */
+    @Override
+    public synchronized void close() throws IOException {
+        if (closed) {
+            return;
+        }
+        boolean present = isPresent();
+        Unmounting.folder(folder, !present);
+        Unmounting.folder(clearFolder(), !present);
+        Unmounting.mapping(mapping(), !present);
+        Unmounting.removeIfEmpty(folder);
+        Unmounting.removeIfEmpty(clearFolder());
+        closed = true;
+        if (!readOnly && !isPresent()) {
+            throw Failure.io(node.device() + " was pulled while it was mounted for writing. Attach it again");
+        }
+        if (!readOnly) {
+            LowerCaches.flush(node.device());
+        }
+    }
+
+    private void mount(Volume volume, List<RecoveryPassword> passwords) throws IOException {
+        Path device = volume.device();
+        Path contents = device;
+        String fileSystem = volume.fileSystem();
+        if ("bitlocker".equals(fileSystem)) {
+            contents = new BitLocker(device, readOnly, passwords).unlock(mapping(), clearFolder());
+            fileSystem = Tags.probe(contents).fileSystem();
+        }
+        if (fileSystem == null) {
+            throw Failure.refused(device + " holds no file system that Linux knows. Format it as NTFS");
+        }
+        if (fileSystem.equals("ntfs")) {
+            warnings = List.copyOf(Ntfs.mount(device, contents, folder, readOnly));
+        } else {
+            String options = "nodev,nosuid,noexec,noatime," + (readOnly ? readOnlyOptions(fileSystem) : "rw");
+            Program.Result result = Program.MOUNT.run("-t", fileSystem, "-o", options, contents, folder);
+            if (!result.succeeded()) {
+                throw Failure.io(device + ": cannot mount: " + result.reason());
+            }
+        }
+        MountTable.Entry entry = MountTable.read(ROOT).at(folder);
+        if (entry == null || entry.readOnly() != readOnly) {
+            throw Failure.io(device + " did not mount for " + (readOnly ? "reading" : "writing")
+                    + ". Check the system log and the kernel log (dmesg)");
+        }
+    }
+
+    /** Even a read-only mount would replay the journal, which writes to the drive. */
+    private static String readOnlyOptions(String fileSystem) {
+        return switch (fileSystem) {
+            case "ext3", "ext4", "xfs" -> "ro,norecovery";
+            case "btrfs" -> "ro,rescue=nologreplay";
+            default -> "ro";
+        };
+    }
+
+    private static Node stillThere(Volume volume) throws Failure {
+        Path device = volume.device();
+        Node node = Node.ofDevice(ROOT, device);
+        if (node == null) {
+            throw Failure.io(device + " is gone. Attach the drive again");
+        }
+        Layers layers = Layers.read(ROOT);
+        if (layers.touchesSystem(node)) {
+            throw Failure.refused(device + " is on a disk of the running system");
+        }
+        // ntfs-3g would mount it a second time where dislocker is between them.
+        for (MountTable.Entry entry : layers.mounts().entries()) {
+            Layers.Backing backing = layers.backingOf(entry);
+            if ((backing != null && backing.volume().equals(node))
+                    || (entry.isDislocker() && node.equals(layers.deviceBehind(entry)))) {
+                throw Failure.refused(device + " is already mounted at " + entry.point());
+            }
+        }
+        Volume now = Drives.ofHost().unmounted(node);
+        if (!Objects.equals(now.uuid(), volume.uuid()) || !Objects.equals(serial(now), serial(volume))) {
+            throw Failure.refused(device + " is no longer the drive that was found there");
+        }
+        return node;
+    }
+
+    private static @Nullable String serial(Volume volume) {
+        Disk disk = volume.disk();
+        return disk == null ? null : disk.serial();
+    }
+
+    private static Path emptyFolder(Path folder) throws IOException {
+        Path real = Files.createDirectories(folder).toRealPath();
+        if (MountTable.read(ROOT).at(real) != null || !KernelFiles.names(real).isEmpty()) {
+            throw Failure.refused(folder + " is not empty, or something is mounted there");
+        }
+        return real;
+    }
+
+    private Path clearFolder() {
+        return folder.resolveSibling("." + folder.getFileName() + ".bitlocker");
+    }
+
+    private String mapping() {
+        return mappingPrefix(Objects.requireNonNull(folder.getParent())) + node.name();
+    }
+
+    /** Two daemons on one host must each clean up only their own mappings. */
+    private static String mappingPrefix(Path parent) {
+        return "waybill-" + Integer.toHexString(parent.toString().hashCode()) + "-";
+    }
+}
