@@ -1,0 +1,135 @@
+package dev.waybill.transfer.keep;
+
+import dev.waybill.format.keep.Locator;
+import dev.waybill.hash.Md5;
+import dev.waybill.hash.Md5Lanes;
+import dev.waybill.io.Buffers;
+import dev.waybill.io.Failure;
+import dev.waybill.io.Meter;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Hashes a group of blocks in step, one to a vector lane, holding only a piece of each. For one thread. */
+final class BlockHasher implements AutoCloseable {
+    static final int LANES = Md5Lanes.MAX_MESSAGES;
+    /** Long enough that a spinning disk spends most of its time reading, not seeking from lane to lane. */
+    private static final int PIECE = 4 << 20;
+
+    private final Arena arena = Arena.ofConfined();
+    private final List<MemorySegment> buffers = new ArrayList<>();
+    private final Meter meter;
+    private final boolean counts;
+
+    /** What came of one block. */
+    static final class Result {
+        private final int[] sums;
+        private @Nullable Md5 digest;
+        private @Nullable IOException failure;
+        private final int size;
+
+        private Result(int size) {
+            this.size = size;
+            this.sums = Fingerprint.newSums(size);
+        }
+
+        /** Throws what stopped the block from being read. */
+        Fingerprint get() throws IOException {
+            if (failure != null || digest == null) {
+                throw failure != null ? failure : new IOException("the block was not hashed");
+            }
+            return new Fingerprint(new Locator(digest, size), sums);
+        }
+    }
+
+    /** Md5Lanes needs the vector module even where it uses no lane, and loads it only for a large group. */
+    private static final class Digests {
+        private static final long LARGE_GROUP = 640L << 20;
+
+        private final @Nullable Md5Lanes lanes;
+        private final List<MessageDigest> plain;
+
+        Digests(long[] sizes) {
+            lanes = Arrays.stream(sizes).sum() >= LARGE_GROUP ? new Md5Lanes(sizes) : null;
+            plain = Arrays.stream(sizes).mapToObj(_ -> Md5.newDigest()).toList();
+        }
+
+        void update(List<MemorySegment> pieces) {
+            if (lanes != null) {
+                lanes.update(pieces);
+                return;
+            }
+            for (int i = 0; i < pieces.size(); i++) {
+                plain.get(i).update(pieces.get(i).asByteBuffer());
+            }
+        }
+
+        List<Md5> finish() {
+            return lanes != null
+                    ? lanes.finish()
+                    : plain.stream().map(one -> Md5.fromBytes(one.digest())).toList();
+        }
+    }
+
+    /** Takes whether the bytes that are hashed count as progress, or a later pass over them does. */
+    BlockHasher(Meter meter, boolean counts) {
+        this.meter = meter;
+        this.counts = counts;
+    }
+
+    /** Takes up to {@link #LANES} blocks, and closes them. One that cannot be read does not stop the others. */
+    List<Result> hash(List<? extends BlockData> blocks) throws IOException {
+        List<Result> results =
+                blocks.stream().map(block -> new Result(block.size())).toList();
+        try {
+            Digests lanes =
+                    new Digests(blocks.stream().mapToLong(BlockData::size).toArray());
+            int longest = blocks.stream().mapToInt(BlockData::size).max().orElse(0);
+            for (int offset = 0; offset < longest; offset += PIECE) {
+                List<MemorySegment> pieces = new ArrayList<>();
+                for (int lane = 0; lane < blocks.size(); lane++) {
+                    pieces.add(read(blocks.get(lane), offset, lane, results.get(lane)));
+                }
+                lanes.update(pieces);
+            }
+            List<Md5> digests = lanes.finish();
+            for (int lane = 0; lane < blocks.size(); lane++) {
+                results.get(lane).digest = digests.get(lane);
+            }
+            return results;
+        } finally {
+            for (BlockData block : blocks) {
+                block.close();
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        arena.close();
+    }
+
+    private MemorySegment read(BlockData block, int offset, int lane, Result result) throws Failure {
+        if (lane == buffers.size()) {
+            buffers.add(Buffers.allocate(arena, PIECE));
+        }
+        int length = result.failure == null ? Math.clamp((long) block.size() - offset, 0, PIECE) : 0;
+        MemorySegment piece = buffers.get(lane).asSlice(0, length);
+        if (length > 0) {
+            try {
+                block.read(piece, offset);
+                Fingerprint.record(result.sums, piece, offset);
+            } catch (IOException failure) {
+                result.failure = failure;
+                return piece.asSlice(0, 0);
+            }
+        }
+        meter.advance(counts ? length : 0);
+        return piece;
+    }
+}
