@@ -2,5 +2,10 @@ package dev.waybill.cli;
 
 import picocli.CommandLine.Command;
 
-@Command(name = "amar", description = "Read, check and write Amanda archives.")
+@Command(
+        name = "amar",
+        description = "Read, check and write Amanda archives.",
+        subcommands = {AmarListCommand.class, AmarVerifyCommand.class, AmarExtractCommand.class, AmarCreateCommand.class
+        },
+        footer = {"%nExample:", "  waybill amar extract backup.amar --to restored"})
 final class AmarCommand {}
