@@ -1,0 +1,27 @@
+package dev.waybill.cli;
+
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.structured.StructuredFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "decode",
+        description = "Check a Structured Body message and write its data. A failure leaves no output file.",
+        footer = {"%nExample:", "  waybill structured decode disk.xsm disk.img"})
+final class StructuredDecodeCommand implements Action {
+    @Parameters(index = "0", paramLabel = "IN", description = "The message, or - for standard input.")
+    Path in = StructuredCommand.STANDARD_STREAM;
+
+    @Parameters(index = "1", paramLabel = "OUT", description = "The file to write, or - for standard output.")
+    Path out = StructuredCommand.STANDARD_STREAM;
+
+    @Override
+    public Outcome run(Invocation invocation) throws IOException {
+        StructuredFiles.decode(
+                StructuredCommand.source(in, invocation), StructuredCommand.target(out, invocation), invocation.run());
+        return Outcome.OK;
+    }
+}

@@ -1,0 +1,23 @@
+package dev.waybill.cli;
+
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.structured.StructuredFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "verify",
+        description = "Check every length, segment number and CRC-64 of a Structured Body message.",
+        footer = {"%nExample:", "  waybill structured verify disk.xsm"})
+final class StructuredVerifyCommand implements Action {
+    @Parameters(index = "0", paramLabel = "IN", description = "The message, or - for standard input.")
+    Path in = StructuredCommand.STANDARD_STREAM;
+
+    @Override
+    public Outcome run(Invocation invocation) throws IOException {
+        StructuredFiles.verify(StructuredCommand.source(in, invocation), invocation.run());
+        return Outcome.OK;
+    }
+}

@@ -1,0 +1,47 @@
+package dev.waybill.transfer.structured;
+
+import dev.waybill.io.DurableFile;
+import dev.waybill.io.Failure;
+import dev.waybill.io.FileInfo;
+import java.io.BufferedOutputStream;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** An open output. A file gets its name only from {@link #commit}. */
+record Output(OutputStream stream, @Nullable DurableFile file) implements Closeable {
+    static Output open(Place.Out place, Place.In source) throws IOException {
+        return switch (place) {
+            case Place.Writing writing -> new Output(new BufferedOutputStream(writing.stream(), 64 * 1024), null);
+            case Place.Named named -> {
+                refuseToReplace(source, named);
+                DurableFile file = DurableFile.create(named.path(), DurableFile.SHARED);
+                yield new Output(file.output(), file);
+            }
+        };
+    }
+
+    private static void refuseToReplace(Place.In source, Place.Named target) throws IOException {
+        FileInfo read = source instanceof Place.Named named ? FileInfo.find(named.path()) : null;
+        FileInfo written = FileInfo.find(target.path());
+        if (read != null && written != null && read.isSameFile(written)) {
+            throw Failure.refused(target.name() + " is also the input. Name another file to write");
+        }
+    }
+
+    void commit() throws IOException {
+        if (file == null) {
+            stream.flush();
+        } else {
+            file.commit();
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (file != null) {
+            file.close();
+        }
+    }
+}
