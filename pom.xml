@@ -12,6 +12,9 @@
     <maven.compiler.release>25</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <toolchain.jdk.version>[25,)</toolchain.jdk.version>
+    <!-- What the libraries' jars and Debian call this processor. A profile has the names for AArch64. -->
+    <native.folders>**/Linux/x86_64/*.so,linux/amd64/*.so,**/linux-x86-64/*.so</native.folders>
+    <deb.architecture>amd64</deb.architecture>
     <jackson.version>2.23.0</jackson.version>
     <jmh.version>1.37</jmh.version>
     <picocli.version>4.7.7</picocli.version>
@@ -268,6 +271,10 @@
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
           </environmentVariables>
+          <systemPropertyVariables>
+            <ZstdNativePath>${project.build.directory}/native/libzstd-jni.so</ZstdNativePath>
+            <jna.boot.library.path>${project.build.directory}/native</jna.boot.library.path>
+          </systemPropertyVariables>
         </configuration>
       </plugin>
       <plugin>
@@ -287,6 +294,26 @@
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.11.0</version>
         <executions>
+          <execution>
+            <!-- Left in their jars, these would be copied to /tmp at every start. -->
+            <id>unpack-native-libraries</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>unpack-dependencies</goal>
+            </goals>
+            <configuration>
+              <includeArtifactIds>jna,sqlite-jdbc,zstd-jni</includeArtifactIds>
+              <includes>${native.folders}</includes>
+              <outputDirectory>${project.build.directory}/native</outputDirectory>
+              <silent>true</silent>
+              <fileMappers>
+                <org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
+                  <pattern>^.*/(lib[a-z-]*[a-z])[-.0-9]*\.so$</pattern>
+                  <replacement>$1.so</replacement>
+                </org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
+              </fileMappers>
+            </configuration>
+          </execution>
           <execution>
             <phase>prepare-package</phase>
             <goals>
@@ -385,6 +412,91 @@
                       <version>0.14.4</version>
                     </path>
                   </annotationProcessorPaths>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>aarch64</id>
+      <activation>
+        <os>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <native.folders>**/Linux/aarch64/*.so,linux/aarch64/*.so,**/linux-aarch64/*.so</native.folders>
+        <deb.architecture>arm64</deb.architecture>
+      </properties>
+    </profile>
+    <profile>
+      <!-- The tarball and the .deb, and the tests of them, whose names end with IT. -->
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.basedir}/src/build/stage-packages</executable>
+                  <arguments>
+                    <argument>${project.version}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.vafer</groupId>
+            <artifactId>jdeb</artifactId>
+            <version>1.15</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>jdeb</goal>
+                </goals>
+                <configuration>
+                  <deb>${project.build.directory}/waybill_${project.version}_${deb.architecture}.deb</deb>
+                  <controlDir>src/deb</controlDir>
+                  <attach>false</attach>
+                  <dataSet>
+                    <data>
+                      <type>archive</type>
+                      <src>${project.build.directory}/stage/deb.tar</src>
+                    </data>
+                  </dataSet>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <version>3.5.6</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>integration-test</goal>
+                  <goal>verify</goal>
+                </goals>
+                <configuration>
+                  <systemPropertyVariables>
+                    <waybill.version>${project.version}</waybill.version>
+                  </systemPropertyVariables>
                 </configuration>
               </execution>
             </executions>

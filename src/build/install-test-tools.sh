@@ -4,8 +4,11 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 packages=(amanda-common bzip2 chromium chromium-driver cryptsetup-bin dislocker e2fsprogs fdisk fonts-dejavu-core
-  lzop ntfs-3g qemu-utils systemd time xz-utils zstd)
+  groff-base lzop ntfs-3g qemu-utils systemd time xz-utils zsh zstd)
 command -v npm >/dev/null || packages+=(npm)
+if [ "${1:-}" = --system ]; then
+  packages=(debootstrap e2fsprogs fdisk ntfs-3g qemu-system-x86 xz-utils)
+fi
 azurite=target/tools/node_modules/azurite
 
 if [ "$(id -u)" != 0 ]; then
@@ -23,7 +26,7 @@ if ((${#missing[@]})); then
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 fi
 
-if [ ! -d "$azurite" ]; then
+if [ "${1:-}" != --system ] && [ ! -d "$azurite" ]; then
   echo "Installing Azurite" >&2
   mkdir -p target/tools
   npm install --prefix target/tools --ignore-scripts --no-audit --no-fund --loglevel error azurite@3.35.0

@@ -1,0 +1,19 @@
+# Sourced by the launchers.
+
+# Java opens non-ASCII paths only under a UTF-8 locale.
+export LC_ALL=C.UTF-8
+
+# run_java JAVA APP ARGUMENT...: becomes a JVM that runs from the folder which stage-app made.
+run_java() {
+  local java="$1" app="$2"
+  shift 2
+  exec "$java" "@$app/jvm.options" \
+    "-Dorg.sqlite.lib.path=$app/native" "-Djna.boot.library.path=$app/native" \
+    "-DZstdNativePath=$app/native/libzstd-jni.so" -cp "$app/waybill.jar" "$@"
+}
+
+run_waybill() {
+  local java="$1" app="$2"
+  shift 2
+  run_java "$java" "$app" "-XX:AOTCache=$app/waybill.aot" dev.waybill.cli.Main "$@"
+}
