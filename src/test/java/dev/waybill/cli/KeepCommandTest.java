@@ -130,6 +130,17 @@ class KeepCommandTest {
         assertThat(get().expect(1).out()).contains("cut short");
     }
 
+    @Test
+    void theEmptyManifestThatAFailedPutLeavesDrawsAWarning() throws IOException {
+        Files.write(
+                manifest,
+                Cli.run("keep", "put", dir.resolve("typo"), "--volume", volume)
+                        .expect(2)
+                        .bytes());
+        assertThat(Cli.run("keep", "verify", manifest, "--json").expect(0).findings("manifest-empty"))
+                .hasSize(1);
+    }
+
     private void assertBad(String code) throws IOException {
         Cli.Result check = Cli.run("keep", "verify", manifest, "--volume", volume, "--json")
                 .expect(1);

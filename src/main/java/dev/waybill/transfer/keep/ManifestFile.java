@@ -54,6 +54,9 @@ public final class ManifestFile {
             run.report(Finding.warning(
                     "manifest-encoding", name, "read as " + charset + ". Arvados takes only UTF-8 with no BOM"));
         }
+        if (text.isBlank()) {
+            run.report(Finding.warning("manifest-empty", name, "it lists no files. A failed put also leaves this"));
+        }
         try {
             return KeepManifest.parse(text);
         } catch (FormatException fault) {
