@@ -39,10 +39,17 @@ public final class Decompression implements ByteSource, Closeable {
         private static final long serialVersionUID = 1;
 
         private final int skipped;
+        private final boolean cut;
 
-        private Damage(String message, Exception cause) {
+        private Damage(String message, Exception cause, boolean cut) {
             super(Kind.DAMAGED, message, cause);
             this.skipped = cause instanceof LzopDecoder.BadBlock block ? block.length : 0;
+            this.cut = cut;
+        }
+
+        /** Whether the data merely ends early, with no sign that what came before is wrong. */
+        public boolean isCut() {
+            return cut;
         }
 
         /** Above zero where reading can go on: the number of decompressed bytes that it then leaves out. */
@@ -150,10 +157,11 @@ public final class Decompression implements ByteSource, Closeable {
         String reason = Errors.message(error);
         // The bzip2 reader has no exception of its own for this.
         if (error instanceof EOFException || reason.startsWith("Unexpected end")) {
-            return new Damage("the " + wrapper + " data is cut short. Was the file copied whole?", error);
+            return new Damage("the " + wrapper + " data is cut short. Was the file copied whole?", error, true);
         }
         return new Damage(
                 "the " + wrapper + " data is damaged within its first " + input.position() + " bytes: " + reason,
-                error);
+                error,
+                false);
     }
 }

@@ -1,0 +1,36 @@
+package dev.waybill.drive.block;
+
+import dev.waybill.drive.block.BlockGraph.Place;
+import dev.waybill.io.OpenFile;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** A block device or image file that has passed the guards and is open, exclusively. {@link Targets} closes it. */
+public final class Target {
+    final OpenFile file;
+    final Place place;
+    private final Path path;
+    private final long size;
+    private final @Nullable String contents;
+
+    Target(Path path, OpenFile file, Place place, long size, @Nullable String contents) {
+        this.path = path;
+        this.file = file;
+        this.place = place;
+        this.size = size;
+        this.contents = contents;
+    }
+
+    public Path path() {
+        return path;
+    }
+
+    public long size() {
+        return size;
+    }
+
+    /** What writing would destroy, such as "a partition table (gpt)", or null where nothing is recognised. */
+    public @Nullable String contents() {
+        return contents;
+    }
+}

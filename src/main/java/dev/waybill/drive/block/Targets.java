@@ -1,0 +1,170 @@
+package dev.waybill.drive.block;
+
+import dev.waybill.drive.block.BlockGraph.Place;
+import dev.waybill.io.Errno;
+import dev.waybill.io.FileInfo;
+import dev.waybill.io.FileInfo.DeviceNumber;
+import dev.waybill.io.OpenFile;
+import dev.waybill.io.SystemFailure;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/** The targets of one restore. All are checked before any is opened, and all are opened before any is written. */
+public final class Targets implements Closeable {
+    private static final int LOCK_TRIES = 60;
+    private static final long LOCK_PAUSE_NANOS = 50_000_000;
+    private static final byte[] QCOW_MAGIC = {'Q', 'F', 'I', (byte) 0xFB};
+
+    private final BlockGraph graph = new BlockGraph(Path.of("/sys"));
+    private final Users users = new Users(Path.of("/proc"));
+    private final Guard guard = new Guard(graph, users);
+    private final List<Target> targets = new ArrayList<>();
+    private final List<OpenFile> opened = new ArrayList<>();
+    private final Set<DeviceNumber> lockedDisks = new HashSet<>();
+
+    /** An image of this name and size is to go to this path. */
+    public record Request(String name, long size, Path path) {}
+
+    private Targets() {}
+
+    /**
+     * Refuses with {@link dev.waybill.io.Failure.Kind#REFUSED}. It never creates a file.
+     *
+     * @param source what the images are read from, where that is known
+     * @param allowFiles whether an existing regular file may be a target
+     */
+    public static Targets open(List<Request> requests, @Nullable FileInfo source, boolean allowFiles)
+            throws IOException {
+        Targets targets = new Targets();
+        try {
+            List<Place> places = targets.checkAll(requests, source == null ? null : Place.of(source), allowFiles);
+            for (int i = 0; i < requests.size(); i++) {
+                targets.claim(requests.get(i), places.get(i));
+            }
+            return targets;
+        } catch (IOException | RuntimeException failure) {
+            try (targets) {
+                throw failure;
+            }
+        }
+    }
+
+    /** In the order of the requests. */
+    public List<Target> list() {
+        return List.copyOf(targets);
+    }
+
+    /** Looks again for processes that have a target open. Call it after any long wait, just before writing. */
+    public void checkStillUnused() throws IOException {
+        for (Target target : targets) {
+            guard.checkProcesses(target.path(), target.place);
+        }
+    }
+
+    /** False where the open files of some processes were hidden from us. */
+    public boolean sawEveryProcess() {
+        return users.sawEveryProcess();
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (!opened.isEmpty()) {
+            OpenFile first = opened.removeFirst();
+            try (first) {
+                close();
+            }
+        }
+    }
+
+    private List<Place> checkAll(List<Request> requests, @Nullable Place source, boolean allowFiles)
+            throws IOException {
+        List<Place> places = new ArrayList<>();
+        for (Request request : requests) {
+            Path path = request.path();
+            FileInfo info = FileInfo.find(path);
+            if (info == null) {
+                throw Guard.refusal(path, "does not exist. Check the name against 'lsblk'");
+            }
+            if (info.type() != FileInfo.Type.BLOCK_DEVICE && !(allowFiles && info.type() == FileInfo.Type.FILE)) {
+                throw Guard.refusal(path, "is " + info.type().description() + ", not a block device");
+            }
+            Place place = Place.of(info);
+            for (int i = 0; i < places.size(); i++) {
+                if (graph.overlap(place, places.get(i))) {
+                    Request other = requests.get(i);
+                    throw Guard.refusal(
+                            path,
+                            "is mapped twice: " + request.name() + " would overwrite " + other.name() + " on "
+                                    + other.path());
+                }
+            }
+            places.add(place);
+        }
+        for (int i = 0; i < places.size(); i++) {
+            guard.check(requests.get(i).path(), places.get(i), source);
+        }
+        return places;
+    }
+
+    private void claim(Request request, Place place) throws IOException {
+        Path path = request.path();
+        OpenFile file;
+        try {
+            file = OpenFile.writeExclusively(path);
+        } catch (SystemFailure failure) {
+            throw switch (failure.errno()) {
+                case Errno.EBUSY -> Guard.refusal(path, "is in use: a mount, a volume manager or a program claims it");
+                case Errno.EROFS -> Guard.refusal(path, "is read-only");
+                case Errno.EACCES, Errno.EPERM -> Guard.refusal(path, "may not be written by this user. Run as root");
+                default -> failure;
+            };
+        }
+        opened.add(file);
+        if (!Place.of(file.info()).equals(place)) {
+            throw Guard.refusal(path, "became another device while it was checked");
+        }
+        long size = file.size();
+        if (size < request.size()) {
+            throw Guard.refusal(
+                    path,
+                    "is too small: it has " + size + " bytes, and " + request.name() + " needs " + request.size());
+        }
+        lock(path, file, place);
+        byte[] start = new byte[QCOW_MAGIC.length];
+        file.read(MemorySegment.ofArray(start), 0);
+        String contents = Arrays.equals(start, QCOW_MAGIC) ? "a qcow2 image" : Signatures.describe(path);
+        targets.add(new Target(path, file, place, size, contents));
+    }
+
+    /** While the whole disk's node is locked, udev probes neither it nor its partitions. */
+    private void lock(Path path, OpenFile file, Place place) throws IOException {
+        OpenFile holder = file;
+        if (place.isDevice()) {
+            DeviceNumber disk = graph.wholeDisk(place.device());
+            if (!lockedDisks.add(disk)) {
+                return;
+            }
+            Path node = Path.of("/dev", graph.name(disk).replace('!', '/'));
+            FileInfo info = disk.equals(place.device()) ? null : FileInfo.find(node);
+            if (info != null && Place.of(info).equals(Place.of(disk))) {
+                holder = OpenFile.read(node);
+                opened.add(holder);
+            }
+        }
+        for (int tries = 1; !holder.tryLock(); tries++) {
+            if (tries == LOCK_TRIES) {
+                throw Guard.refusal(path, "is locked by another program. 'lslocks' shows which");
+            }
+            LockSupport.parkNanos(LOCK_PAUSE_NANOS);
+        }
+    }
+}
