@@ -132,5 +132,5 @@ skip() {
 }
 
 # The command that starts GuestDriver on the package's runtime.
-driver='/usr/lib/waybill/runtime/bin/java @/usr/lib/waybill/app/jvm.options'
+driver='/usr/lib/waybill/runtime/bin/java @/usr/lib/waybill/app/jvm.options -XX:TieredStopAtLevel=1'
 driver+=' -cp /usr/lib/waybill/app/waybill.jar:/payload/classes dev.waybill.drive.GuestDriver'

@@ -5,10 +5,9 @@ grep 'serial=NVME-0001, model=QEMU NVMe Ctrl' <<<"$answers"
 
 ntfs_disk "$work/usb.img" 32 'AZ USB'
 plug USB-0001 "$work/usb.img"
-drives=$(guest 'waybill drives --json')
-echo "$drives"
-grep '"SATA-0001"' <<<"$drives" | grep '"sata"'
-grep '"NVME-0001"' <<<"$drives" | grep '"nvme"'
-grep '"USB-0001"' <<<"$drives" | grep '"usb"' | grep "USB adapter's"
-grep '"AZ USB"' <<<"$drives"
+volumes=$(guest "$driver volumes")
+echo "$volumes"
+grep 'serial=SATA-0001, .*bus=sata' <<<"$volumes"
+grep 'serial=NVME-0001, .*bus=nvme' <<<"$volumes"
+grep "serial=USB-0001, .*bus=usb.*USB adapter's.*label=AZ USB, .*firstDataVolume=true" <<<"$volumes"
 unplug USB-0001
