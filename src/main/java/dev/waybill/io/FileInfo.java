@@ -89,7 +89,7 @@ public record FileInfo(
             throw new SystemFailure(subject.toString(), "examine", (int) -result);
         }
         return new FileInfo(
-                type(statx.get(JAVA_SHORT, 28)),
+                type((statx.get(JAVA_SHORT, 28) >> 12) & 0xF),
                 statx.get(JAVA_LONG, 40),
                 statx.get(JAVA_LONG, 48) * 512,
                 time(statx, 112),
@@ -105,8 +105,9 @@ public record FileInfo(
         return seconds * 1_000_000_000L + statx.get(JAVA_INT, offset + 8);
     }
 
-    private static Type type(short mode) {
-        return switch ((mode >> 12) & 0xF) {
+    /** The top four bits of a mode, which a folder listing gives too. */
+    static Type type(int code) {
+        return switch (code) {
             case 1 -> Type.FIFO;
             case 2 -> Type.CHARACTER_DEVICE;
             case 4 -> Type.FOLDER;

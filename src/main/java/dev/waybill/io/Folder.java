@@ -7,6 +7,8 @@ import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class Folder extends Descriptor {
     private static final int DIRECTORY = Libc.O_RDONLY | Libc.O_DIRECTORY;
     private static final int RENAME_NOREPLACE = 1;
+    private static final int R_OK = 4;
     private static final int AT_REMOVEDIR = 0x200;
 
     // Files come folder by folder, so the last parent is kept open.
@@ -27,6 +30,9 @@ public final class Folder extends Descriptor {
     private Folder(int number, String name) {
         super(number, name);
     }
+
+    /** A name in a folder. */
+    public record Entry(String name, FileInfo.Type type) {}
 
     /** Free and total bytes of a file system, and the unit in which it hands out space. */
     public record Space(long free, long total, long blockSize, boolean readOnly) {}
@@ -122,8 +128,13 @@ public final class Folder extends Descriptor {
     }
 
     /** The names in this folder, sorted. */
-    public synchronized List<String> list() throws SystemFailure {
-        List<String> names = new ArrayList<>();
+    public List<String> list() throws SystemFailure {
+        return entries().stream().map(Entry::name).toList();
+    }
+
+    /** What is in this folder, sorted by name. Most file systems give each entry's type without a look at the file. */
+    public synchronized List<Entry> entries() throws SystemFailure {
+        List<Entry> found = new ArrayList<>();
         MemorySegment entries = Scratch.get().bounce;
         check(Libc.LSEEK.call(number(), 0, 0, 0, 0), "list");
         long filled;
@@ -136,12 +147,30 @@ public final class Folder extends Descriptor {
                 }
                 String name = Names.decode(entries.asSlice(at + 19, length).toArray(JAVA_BYTE));
                 if (!name.equals(".") && !name.equals("..")) {
-                    names.add(name);
+                    found.add(new Entry(name, typeOf(name, entries.get(JAVA_BYTE, at + 18))));
                 }
             }
         }
-        names.sort(null);
-        return names;
+        found.sort(Comparator.comparing(Entry::name));
+        return found;
+    }
+
+    /** Whether there is a regular file with just these bytes. */
+    public boolean holds(String path, byte[] content) throws SystemFailure {
+        FileInfo info = find(path);
+        if (info == null || info.type() != FileInfo.Type.FILE || info.size() != content.length) {
+            return false;
+        }
+        byte[] found = new byte[content.length];
+        try (OpenFile file = read(path)) {
+            return file.read(MemorySegment.ofArray(found), 0) == found.length && Arrays.equals(found, content);
+        }
+    }
+
+    /** Whether this process may read a file. */
+    public synchronized boolean mayRead(String path) throws SystemFailure {
+        int parent = parentOf(path, false);
+        return Libc.FACCESSAT.call(parent, Scratch.get().name(leaf(path)), R_OK, 0, 0) != -Errno.EACCES;
     }
 
     /** Renames, in place of any file under the new name, whose parents are made. */
@@ -200,6 +229,14 @@ public final class Folder extends Descriptor {
         } finally {
             super.close();
         }
+    }
+
+    private FileInfo.Type typeOf(String name, int listedType) throws SystemFailure {
+        if (listedType != 0) {
+            return FileInfo.type(listedType);
+        }
+        FileInfo info = FileInfo.find(number(), name, describe(name));
+        return info == null ? FileInfo.Type.FILE : info.type();
     }
 
     private synchronized OpenFile openRegular(String path, int access) throws SystemFailure {

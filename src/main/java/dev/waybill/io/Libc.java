@@ -15,10 +15,13 @@ import java.util.Locale;
  * the fault sweep fail each one in turn.
  */
 enum Libc {
+    ALIGNED_ALLOC(true),
     CLOSE,
+    FACCESSAT,
     FALLOCATE,
     FCNTL,
     FLOCK,
+    FREE,
     FSTATVFS,
     FSYNC,
     FTRUNCATE,
@@ -26,6 +29,7 @@ enum Libc {
     GETDENTS64(true),
     IOCTL,
     LSEEK(true),
+    MADVISE,
     MKDIRAT,
     OPENAT,
     POSIX_FADVISE,

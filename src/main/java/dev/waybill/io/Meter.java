@@ -70,11 +70,24 @@ public final class Meter {
             // Idle time earns at most a tenth of a second of credit.
             long earliest = System.nanoTime() - SECOND / 10;
             long until = paidUntil.updateAndGet(paid -> Math.max(paid, earliest) + cost);
-            while (!cancelled && until - System.nanoTime() > 0) {
-                LockSupport.parkNanos(Math.min(until - System.nanoTime(), SECOND / 20));
+            while (!cancelled && bytesPerSecond > 0 && until - System.nanoTime() > 0) {
+                nap(until);
             }
         }
         checkCancelled();
+    }
+
+    /** Waits, unless the run is cancelled. */
+    public void pause(Duration time) throws Failure {
+        long until = System.nanoTime() + time.toNanos();
+        while (!cancelled && until - System.nanoTime() > 0) {
+            nap(until);
+        }
+        checkCancelled();
+    }
+
+    private static void nap(long until) {
+        LockSupport.parkNanos(Math.min(until - System.nanoTime(), SECOND / 20));
     }
 
     /** Asks the run to stop. This is a flag because an interrupt would close channels under it. */
