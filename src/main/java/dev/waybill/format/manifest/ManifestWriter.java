@@ -1,0 +1,76 @@
+package dev.waybill.format.manifest;
+
+import dev.waybill.format.xml.XmlOutput;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a manifest blob by blob. */
+public final class ManifestWriter {
+    private final XmlOutput xml;
+    private @Nullable BlobList openList;
+
+    public ManifestWriter(OutputStream out, Header header) throws IOException {
+        xml = new XmlOutput(out);
+        xml.start("DriveManifest").attribute("Version", header.version()).start("Drive");
+        xml.element("DriveId", header.driveId());
+        switch (header.credential()) {
+            case Credential.AccountKey(String key) -> xml.element("StorageAccountKey", key);
+            case Credential.ContainerSas(String container, String token) ->
+                xml.element("ContainerSas", container + "?" + token);
+            case null -> {}
+        }
+        xml.element("ClientCreator", header.clientCreator());
+    }
+
+    /** Writes a blob. One whose list differs from the last one's starts a new list. */
+    public void write(BlobList list, Blob blob) throws IOException {
+        if (!list.equals(openList)) {
+            start(list);
+        }
+        xml.start("Blob")
+                .element("BlobPath", blob.blobPath())
+                .element("FilePath", blob.filePath())
+                .element("ClientData", blob.clientData())
+                .element("Snapshot", blob.snapshot())
+                .element("Length", blob.length())
+                .element("ImportDisposition", blob.disposition())
+                .start(blob.type().listElement());
+        for (Range range : blob.ranges()) {
+            xml.start(blob.type().rangeElement())
+                    .attribute("Offset", range.offset())
+                    .attribute("Length", range.length())
+                    .attribute("Id", range.id())
+                    .attribute("Hash", range.hash())
+                    .end();
+        }
+        xml.end();
+        write("MetadataPath", blob.metadata());
+        write("PropertiesPath", blob.properties());
+        xml.end();
+    }
+
+    /** Ends the document and flushes it. The stream stays open. */
+    public void finish() throws IOException {
+        if (openList == null) {
+            start(BlobList.PLAIN);
+        }
+        xml.end().end().end();
+    }
+
+    private void start(BlobList list) throws IOException {
+        if (openList != null) {
+            xml.end();
+        }
+        openList = list;
+        xml.start("BlobList").attribute("Id", list.id());
+        write("MetadataPath", list.metadata());
+        write("PropertiesPath", list.properties());
+    }
+
+    private void write(String element, @Nullable HashedPath file) throws IOException {
+        if (file != null) {
+            xml.start(element).attribute("Hash", file.hash()).text(file.path()).end();
+        }
+    }
+}
