@@ -1,0 +1,196 @@
+package dev.waybill.store;
+
+import dev.waybill.hash.Md5;
+import dev.waybill.io.Names;
+import dev.waybill.store.StoredBlob.State;
+import java.io.IOException;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The blobs that the catalogue holds for one drive. */
+public final class DriveRecord {
+    private static final String COLUMNS = "SELECT id, blob_path, length, state, checked, modified, details FROM blobs ";
+    private static final int PAGE_ROWS = 2000;
+    private static final int PAGE_RANGES = 100_000;
+
+    final long key;
+    private final Store store;
+    private final String driveId;
+
+    DriveRecord(Store store, long key, String driveId) {
+        this.store = store;
+        this.key = key;
+        this.driveId = driveId;
+    }
+
+    /** Which of a drive's blobs to visit. */
+    public enum Selection {
+        ALL("1"),
+        LISTED("state = 2"),
+        WHOLE("state IN (1, 2)"),
+        UNCHECKED("state IN (1, 2) AND NOT checked"),
+        WITHDRAWN("state = 3"),
+        /** Those in which the manifest is out of date. */
+        UNSEALED("state IN (1, 3)");
+
+        private final String condition;
+
+        Selection(String condition) {
+            this.condition = condition;
+        }
+    }
+
+    /** Takes blobs one by one. It may change the catalogue. */
+    public interface Visitor {
+        void visit(StoredBlob stored) throws IOException;
+    }
+
+    /** A number of blobs, and their lengths added up. */
+    public record Totals(long blobs, long bytes) {}
+
+    public String driveId() {
+        return driveId;
+    }
+
+    public void transaction(Store.Transaction work) throws IOException {
+        store.transaction(work);
+    }
+
+    /** The hash of the manifest that the listed blobs mirror. */
+    public @Nullable Md5 manifestHash() throws IOException {
+        return Md5.parse(store.query("SELECT manifest_hash FROM drives WHERE id = ?", row -> row.getString(1), key)
+                .getFirst());
+    }
+
+    public void setManifest(@Nullable Md5 hash, String location) throws IOException {
+        store.update(
+                "UPDATE drives SET manifest_hash = ?, location = ?, updated = ? WHERE id = ?",
+                hash == null ? "" : hash.toString(),
+                Names.printable(location),
+                System.currentTimeMillis(),
+                key);
+    }
+
+    /** Visits blobs in the order of their paths. No lock is held during a visit. */
+    public void forEach(Selection selection, Visitor visitor) throws IOException {
+        String sql = COLUMNS + "WHERE drive = ? AND (blob_path, id) > (?, ?) AND " + selection.condition
+                + " ORDER BY blob_path, id LIMIT " + PAGE_ROWS;
+        List<StoredBlob> page = page(sql, "", 0);
+        while (!page.isEmpty()) {
+            for (StoredBlob stored : page) {
+                visitor.visit(stored);
+            }
+            page = page(sql, page.getLast().blob().blobPath(), page.getLast().id());
+        }
+    }
+
+    /** The rows for one path: its snapshots, and any version that is on its way in or out. */
+    public List<StoredBlob> at(String blobPath) throws IOException {
+        return store.query(COLUMNS + "WHERE drive = ? AND blob_path = ? ORDER BY id", this::read, key, blobPath);
+    }
+
+    public @Nullable StoredBlob get(long id) throws IOException {
+        List<StoredBlob> found = store.query(COLUMNS + "WHERE id = ?", this::read, id);
+        return found.isEmpty() ? null : found.getFirst();
+    }
+
+    public Totals totals(Selection selection) throws IOException {
+        return store.query(
+                        "SELECT count(*), sum(length) FROM blobs WHERE drive = ? AND " + selection.condition,
+                        row -> new Totals(row.getLong(1), row.getLong(2)),
+                        key)
+                .getFirst();
+    }
+
+    /** Adds a blob, or replaces the one with its id. */
+    public void put(StoredBlob stored) throws IOException {
+        store.update(
+                "INSERT OR REPLACE INTO blobs VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                stored.id() == 0 ? null : stored.id(),
+                key,
+                stored.blob().blobPath(),
+                stored.blob().length(),
+                stored.state().code,
+                stored.checked(),
+                stored.modified(),
+                BlobDetails.encode(stored));
+    }
+
+    /** Like {@link #put}, and returns the id. */
+    public long putForId(StoredBlob stored) throws IOException {
+        synchronized (store) {
+            put(stored);
+            return store.number("SELECT last_insert_rowid()");
+        }
+    }
+
+    public void setState(long id, State state) throws IOException {
+        store.update("UPDATE blobs SET state = ? WHERE id = ?", state.code, id);
+    }
+
+    public void changeAll(State from, State to) throws IOException {
+        store.update("UPDATE blobs SET state = ? WHERE drive = ? AND state = ?", to.code, key, from.code);
+    }
+
+    /** Marks every whole blob as listed, and as read back if it was. */
+    public void markListed(boolean readBack) throws IOException {
+        store.update(
+                "UPDATE blobs SET state = 2, checked = max(checked, ?2) WHERE drive = ?1"
+                        + " AND (state = 1 OR (state = 2 AND checked < ?2))",
+                key,
+                readBack);
+    }
+
+    /** Marks the whole blobs up to this one, in the order of {@link #forEach}, as read back. */
+    public void markCheckedThrough(StoredBlob last) throws IOException {
+        store.update(
+                "UPDATE blobs SET checked = 1 WHERE drive = ? AND (blob_path, id) <= (?, ?) AND "
+                        + Selection.UNCHECKED.condition,
+                key,
+                last.blob().blobPath(),
+                last.id());
+    }
+
+    public void delete(long id) throws IOException {
+        store.update("DELETE FROM blobs WHERE id = ?", id);
+    }
+
+    public void deleteAll(State state) throws IOException {
+        store.update("DELETE FROM blobs WHERE drive = ? AND state = ?", key, state.code);
+    }
+
+    public void clear() throws IOException {
+        store.update("DELETE FROM blobs WHERE drive = ?", key);
+    }
+
+    private List<StoredBlob> page(String sql, String afterPath, long afterId) throws IOException {
+        List<StoredBlob> page = new ArrayList<>();
+        int[] ranges = {0};
+        Store.RowVisitor collect = row -> {
+            page.add(read(row));
+            ranges[0] += page.getLast().blob().ranges().size();
+            return ranges[0] < PAGE_RANGES;
+        };
+        store.scan(sql, collect, key, afterPath, afterId);
+        return page;
+    }
+
+    private StoredBlob read(ResultSet row) throws SQLException, IOException {
+        try {
+            BlobDetails.Decoded details = BlobDetails.decode(row.getString(2), row.getLong(3), row.getBytes(7));
+            return new StoredBlob(
+                    row.getLong(1),
+                    State.of(row.getInt(4)),
+                    row.getBoolean(5),
+                    row.getLong(6),
+                    details.list(),
+                    details.blob(),
+                    details.provenance());
+        } catch (RuntimeException garbled) {
+            throw store.damaged("the record of a blob on drive " + driveId + " cannot be read", garbled);
+        }
+    }
+}
