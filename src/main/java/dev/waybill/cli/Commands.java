@@ -6,8 +6,16 @@ import picocli.CommandLine.Command;
 
 /** Builds the tree of commands. */
 final class Commands {
-    private static final List<Class<?>> ALL =
-            List.of(VmaCommand.class, AmarCommand.class, KeepCommand.class, StructuredCommand.class);
+    private static final List<Class<?>> ALL = List.of(
+            DrivesCommand.class,
+            PrepareCommand.class,
+            VerifyCommand.class,
+            RestoreCommand.class,
+            FindCommand.class,
+            VmaCommand.class,
+            AmarCommand.class,
+            KeepCommand.class,
+            StructuredCommand.class);
 
     private Commands() {}
 

@@ -1,0 +1,56 @@
+package dev.waybill.cli;
+
+import dev.waybill.io.Glob;
+import dev.waybill.io.Sizes;
+import dev.waybill.store.Catalogue;
+import dev.waybill.store.Store;
+import dev.waybill.transfer.Event;
+import dev.waybill.transfer.Outcome;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "find",
+        description = "Say which drive holds a blob. Exits with 1 where none does.",
+        footer = {"%nExample:", "  waybill find '*.vhd'"})
+final class FindCommand implements Action {
+    @Parameters(paramLabel = "PATTERN", description = "Any part of a blob's path, or a pattern with * and ?.")
+    String pattern = "";
+
+    record Found(String blobPath, long length, String driveId, String location, Instant recorded) implements Event {
+        @Override
+        public String type() {
+            return "blob";
+        }
+
+        @Override
+        public List<String> lines() {
+            return List.of(String.format("%-20s %10s  %s", driveId, Sizes.format(length), blobPath));
+        }
+    }
+
+    @Override
+    public Outcome run(Invocation invocation) throws IOException {
+        Glob glob = FilterOptions.globs(List.of(pattern)).getFirst();
+        AtomicBoolean found = new AtomicBoolean();
+        try (Store store = Store.open(invocation.stateDir())) {
+            new Catalogue(store).find(path -> path.contains(pattern) || glob.coversAnywhere(path), match -> {
+                found.set(true);
+                invocation
+                        .run()
+                        .report(new Found(
+                                match.blobPath(), match.length(), match.driveId(), match.location(), match.recorded()));
+            });
+        }
+        if (!found.get()) {
+            invocation
+                    .printer()
+                    .message("No blob in the catalogue of " + invocation.stateDir() + " matches " + pattern);
+        }
+        return found.get() ? Outcome.OK : Outcome.DAMAGED;
+    }
+}

@@ -1,0 +1,151 @@
+package dev.waybill.cli;
+
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.manifest.Credential;
+import dev.waybill.format.manifest.Disposition;
+import dev.waybill.io.Closer;
+import dev.waybill.io.Failure;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.engine.DriveRef;
+import dev.waybill.transfer.prepare.FileSource;
+import dev.waybill.transfer.prepare.Load;
+import dev.waybill.transfer.prepare.Prepare;
+import dev.waybill.transfer.prepare.PrepareRequest;
+import dev.waybill.transfer.prepare.Source;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "prepare",
+        description = {
+            "Copy data to drives, read it back, and write each drive's manifest.",
+            "Run it again to resume, to add what is new, or to go on with the next drive."
+        },
+        footer = {
+            "%nExample:",
+            "  waybill prepare /srv/projects --to /media/AZ-01 --container projects/2026 \\",
+            "      --sas-file projects.sas"
+        })
+final class PrepareCommand implements Action {
+    enum TypeChoice {
+        AUTO,
+        BLOCK,
+        PAGE
+    }
+
+    @Parameters(paramLabel = "SOURCE", description = "A folder, whose contents are taken, or a file.")
+    List<String> sources = new ArrayList<>();
+
+    @Option(names = "--to", paramLabel = "DRIVE", required = true, description = DriveOptions.DRIVE)
+    List<Path> to = new ArrayList<>();
+
+    @Option(names = "--container", paramLabel = "NAME[/PREFIX]", description = "Where the blobs go in the account.")
+    @Nullable
+    String container;
+
+    @Option(names = "--in-place", description = "Hash the data that is on the drive already.")
+    boolean inPlace;
+
+    @Option(
+            names = "--blob-type",
+            paramLabel = "auto|block|page",
+            description = "By default .vhd and .vhdx files are page blobs, and all others block blobs.")
+    TypeChoice blobType = TypeChoice.AUTO;
+
+    @Option(
+            names = "--disposition",
+            paramLabel = "rename|overwrite|no-overwrite",
+            description = "What the import does where a blob exists. Its default is rename.")
+    @Nullable
+    Disposition disposition;
+
+    @Option(names = "--metadata", paramLabel = "FILE", description = "An XML file of metadata for every blob.")
+    @Nullable
+    Path metadata;
+
+    @Option(names = "--properties", paramLabel = "FILE", description = "An XML file of properties for every blob.")
+    @Nullable
+    Path properties;
+
+    @Option(names = "--no-read-back", description = "Trust the drive: do not read what was written.")
+    boolean noReadBack;
+
+    @Option(names = "--start-over", description = "Copy also what the earlier drives of a shipment hold.")
+    boolean startOver;
+
+    @Mixin
+    DriveOptions driveOptions = new DriveOptions();
+
+    @Mixin
+    CredentialOptions credentialOptions = new CredentialOptions();
+
+    @Mixin
+    FilterOptions filterOptions = new FilterOptions();
+
+    @Mixin
+    WriteOptions writeOptions = new WriteOptions();
+
+    @Override
+    public Outcome run(Invocation invocation) throws IOException {
+        String destination = checkUsage();
+        Credential credential = credentialOptions.read();
+        try (Closer closer = new Closer()) {
+            List<DriveRef> drives = driveOptions.attach(to, false, closer, invocation);
+            List<Load> loads = new ArrayList<>();
+            if (inPlace) {
+                loads.add(load(closer.add(FileSource.inPlace(drives.getFirst().root())), destination));
+            }
+            for (String source : sources) {
+                loads.add(load(closer.add(FileSource.of(Path.of(source))), destination));
+            }
+            PrepareRequest request =
+                    new PrepareRequest(loads, drives, credential, invocation.stateDir(), options(), null);
+            return Prepare.run(request, invocation.run()).outcome();
+        }
+    }
+
+    private String checkUsage() throws Failure {
+        if (inPlace && (!sources.isEmpty() || to.size() > 1)) {
+            throw Failure.usage("--in-place takes one --to DRIVE and no SOURCE: the drive is the source");
+        }
+        if (!inPlace && sources.isEmpty()) {
+            throw Failure.usage("name a SOURCE to copy, or use --in-place for data that is on the drive already");
+        }
+        if (container == null) {
+            throw Failure.usage("name the blobs' container with --container NAME or --container NAME/PREFIX");
+        }
+        return Load.checkDestination(container);
+    }
+
+    private Load load(Source source, String destination) throws Failure {
+        BlobType type = switch (blobType) {
+            case AUTO -> null;
+            case BLOCK -> BlobType.BLOCK;
+            case PAGE -> BlobType.PAGE;
+        };
+        return new Load(source, destination, type, disposition, metadata, properties, filterOptions.filter());
+    }
+
+    private Set<PrepareRequest.Option> options() {
+        Set<PrepareRequest.Option> options = EnumSet.noneOf(PrepareRequest.Option.class);
+        if (writeOptions.dryRun) {
+            options.add(PrepareRequest.Option.DRY_RUN);
+        }
+        if (noReadBack) {
+            options.add(PrepareRequest.Option.NO_READ_BACK);
+        }
+        if (startOver) {
+            options.add(PrepareRequest.Option.START_OVER);
+        }
+        return options;
+    }
+}

@@ -1,0 +1,169 @@
+package dev.waybill.transfer.engine;
+
+import dev.waybill.format.drivelog.BlobLog;
+import dev.waybill.format.drivelog.Status;
+import dev.waybill.format.manifest.Blob;
+import dev.waybill.format.manifest.Entry;
+import dev.waybill.format.manifest.HashedPath;
+import dev.waybill.format.manifest.Range;
+import dev.waybill.io.Errno;
+import dev.waybill.io.SystemFailure;
+import dev.waybill.transfer.Finding;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What reading one blob from a drive has shown. {@link BlobReader} fills it in. */
+public final class BlobCheck {
+    private final Entry entry;
+    private final List<Finding> findings = new ArrayList<>(0);
+    private final Map<Range, Status> badRanges = new LinkedHashMap<>(0);
+    private Status file = Status.COMPLETED;
+    private boolean lengthDiffers;
+    private long modified;
+    private @Nullable Settings metadata;
+    private @Nullable Settings properties;
+
+    /** A metadata or properties file. Its content is empty unless its status is {@code COMPLETED}. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    public record Settings(Status status, byte[] content, String problem) {}
+
+    BlobCheck(Entry entry) {
+        this.entry = entry;
+    }
+
+    public Entry entry() {
+        return entry;
+    }
+
+    /** The time of the blob's file, in nanoseconds. */
+    public long modified() {
+        return modified;
+    }
+
+    public @Nullable Settings metadata() {
+        return metadata;
+    }
+
+    public @Nullable Settings properties() {
+        return properties;
+    }
+
+    public Map<Range, Status> badRanges() {
+        return badRanges;
+    }
+
+    /** Whether the file could be opened at all. */
+    public boolean isOpen() {
+        return file == Status.COMPLETED;
+    }
+
+    /** Whether every byte that was asked for has been read and found right. */
+    public boolean hasSoundData() {
+        return isOpen() && badRanges.isEmpty();
+    }
+
+    /** Whether nothing at all is wrong. */
+    public boolean isSound() {
+        return isOpen() && findings.isEmpty();
+    }
+
+    /** Whether all that is wrong is that the drive gave I/O errors, so that another try may succeed. */
+    public boolean hasOnlyIoErrors() {
+        return !findings.isEmpty()
+                && findings.stream().allMatch(finding -> finding.code().equals("io-error"));
+    }
+
+    /** What is wrong. For a blob that the manifest describes badly it is empty: the manifest's reader has said it. */
+    public List<Finding> findings() {
+        return findings;
+    }
+
+    public Status status() {
+        return !isOpen() ? file : isSound() ? Status.COMPLETED : Status.COMPLETED_WITH_ERRORS;
+    }
+
+    public Status statusOf(Range range) {
+        return badRanges.getOrDefault(range, isOpen() ? Status.COMPLETED : Status.CANCELLED);
+    }
+
+    /** The blob's entry in the log of a verification. */
+    public BlobLog log() {
+        return new BlobLog(
+                entry,
+                entry.blob().blobPath(),
+                status(),
+                null,
+                this::statusOf,
+                metadata == null ? null : metadata.status(),
+                properties == null ? null : properties.status());
+    }
+
+    void notDescribed() {
+        file = Status.FAILED;
+    }
+
+    void opened(long size, long modified) {
+        this.modified = modified;
+        Blob blob = entry.blob();
+        lengthDiffers = size != blob.length();
+        if (lengthDiffers) {
+            String message = blob.filePath() + " has " + size + " bytes, but the manifest says " + blob.length();
+            findings.add(Finding.error("length-mismatch", blob.title(), message));
+        }
+    }
+
+    void notOpened(SystemFailure failure) {
+        file = statusOf(failure);
+        String reason = failure.isMissing() ? " is not on the drive" : ": " + failure.reason();
+        findings.add(
+                Finding.error(codeOf(file), entry.blob().title(), entry.blob().filePath() + reason));
+    }
+
+    void settingsRead(@Nullable Settings metadata, @Nullable Settings properties) {
+        this.metadata = metadata;
+        this.properties = properties;
+        note("metadata", entry.metadata(), metadata);
+        note("properties", entry.properties(), properties);
+    }
+
+    void rangeFailed(Range range, Status status, String message) {
+        badRanges.put(range, status);
+        // Of the ranges that a short file lacks, the finding on its length says enough.
+        if (status != Status.FILE_UNEXPECTED_END || !lengthDiffers) {
+            findings.add(Finding.error(codeOf(status), entry.blob().title(), message)
+                    .at(range.offset(), range.length())
+                    .within(entry.blob().length()));
+        }
+    }
+
+    static Status statusOf(SystemFailure failure) {
+        if (failure.isMissing()) {
+            return Status.FILE_NOT_FOUND;
+        }
+        if (failure.errno() == Errno.EACCES || failure.errno() == Errno.EPERM) {
+            return Status.FILE_ACCESS_DENIED;
+        }
+        return failure.concernsOneName() ? Status.FILE_NAME_INVALID : Status.IO_FAILED;
+    }
+
+    private void note(String kind, @Nullable HashedPath path, @Nullable Settings settings) {
+        if (path != null && settings != null && settings.status() != Status.COMPLETED) {
+            String message = "its " + kind + " file " + path.path() + " " + settings.problem();
+            findings.add(Finding.error(codeOf(settings.status()), entry.blob().title(), message));
+        }
+    }
+
+    private static String codeOf(Status status) {
+        return switch (status) {
+            case FILE_NOT_FOUND -> "missing-file";
+            case FILE_ACCESS_DENIED -> "access-denied";
+            case FILE_NAME_INVALID -> "not-a-file";
+            case FILE_UNEXPECTED_END -> "length-mismatch";
+            case CORRUPTED -> "hash-mismatch";
+            default -> "io-error";
+        };
+    }
+}

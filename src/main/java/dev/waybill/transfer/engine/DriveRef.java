@@ -1,0 +1,38 @@
+package dev.waybill.transfer.engine;
+
+import dev.waybill.io.Failure;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A drive as the user named it.
+ *
+ * @param driveId takes the place of the serial
+ * @param manifest null to look in the drive's root
+ */
+public record DriveRef(
+        Path root, @Nullable String driveId, @Nullable Path manifest) {
+
+    public DriveRef(Path root, @Nullable String driveId) {
+        this(root, driveId, null);
+    }
+
+    public DriveRef withManifest(@Nullable Path other) {
+        return new DriveRef(root, driveId, other);
+    }
+
+    /** Pairs drives with their ids, in order. Either none has an id, or each has. */
+    public static List<DriveRef> pair(List<Path> roots, List<String> driveIds) throws Failure {
+        if (!driveIds.isEmpty() && driveIds.size() != roots.size()) {
+            throw Failure.usage("give one --drive-id for each drive, in the same order: there are " + driveIds.size()
+                    + " for " + roots.size());
+        }
+        List<DriveRef> drives = new ArrayList<>();
+        for (int i = 0; i < roots.size(); i++) {
+            drives.add(new DriveRef(roots.get(i), driveIds.isEmpty() ? null : driveIds.get(i)));
+        }
+        return drives;
+    }
+}

@@ -1,0 +1,167 @@
+package dev.waybill.transfer.engine;
+
+import dev.waybill.drive.Disk;
+import dev.waybill.drive.Drives;
+import dev.waybill.drive.Volume;
+import dev.waybill.io.Errno;
+import dev.waybill.io.Failure;
+import dev.waybill.io.FileInfo;
+import dev.waybill.io.Folder;
+import dev.waybill.io.Names;
+import dev.waybill.io.SystemFailure;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Run;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** An open drive, or a folder that stands in for one, and who it is. */
+public final class TransferDrive implements Closeable {
+    /** Where Waybill keeps files that are not blobs. No container's name can start with an underscore. */
+    public static final String OWN_FOLDER = "_waybill";
+
+    private static final Set<String> SYSTEM_FOLDERS =
+            Set.of("system volume information", "$recycle.bin", "recycler", "lost+found");
+
+    private final DriveRef ref;
+    private final Folder root;
+    private final @Nullable Volume volume;
+    private final @Nullable String id;
+
+    private TransferDrive(DriveRef ref, Folder root, Run run) {
+        this.ref = ref;
+        this.root = root;
+        this.volume = Drives.ofHost().volumeAt(ref.root());
+        String serial = serial();
+        this.id = ref.driveId() != null ? ref.driveId().strip() : serial;
+        Disk disk = volume == null ? null : volume.disk();
+        if (disk != null && ref.driveId() == null) {
+            disk.warnings().forEach(warning -> run.report(Finding.warning("doubtful-serial", name(), warning)));
+        }
+        if (id != null && serial != null && !isSameId(id, serial)) {
+            String message = "the id " + id + " takes the place of the disk's serial, " + serial;
+            run.report(Finding.warning("serial-overridden", name(), message));
+        }
+    }
+
+    public static TransferDrive open(DriveRef ref, Run run) throws IOException {
+        String id = ref.driveId();
+        if (id != null && (id.isBlank() || !Names.printable(id).equals(id))) {
+            throw Failure.usage("'" + id + "' is not a drive id. Give the serial number from the drive's label");
+        }
+        try {
+            return new TransferDrive(ref, Folder.open(ref.root()), run);
+        } catch (SystemFailure failure) {
+            if (failure.errno() == Errno.ENOTDIR) {
+                throw Failure.usage(ref.root() + " is not a folder. Mount the drive, and name its mount point");
+            }
+            throw failure.isMissing() ? Failure.usage(ref.root() + " does not exist. Is the drive mounted?") : failure;
+        }
+    }
+
+    /** Serials are compared without blanks and letter case, in which adapters and labels differ. */
+    public static boolean isSameId(String first, String second) {
+        return first.replace(" ", "").equalsIgnoreCase(second.replace(" ", ""));
+    }
+
+    /** Whether a path on a drive is a folder that the operating system keeps there. */
+    public static boolean isSystemFolder(String path) {
+        return SYSTEM_FOLDERS.contains(path.toLowerCase(Locale.ROOT));
+    }
+
+    public Folder root() {
+        return root;
+    }
+
+    public Path path() {
+        return ref.root();
+    }
+
+    public String name() {
+        return root.name();
+    }
+
+    /** Null for a stand-in. */
+    public @Nullable Volume volume() {
+        return volume;
+    }
+
+    public @Nullable String serial() {
+        Disk disk = volume == null ? null : volume.disk();
+        return disk == null ? null : disk.serial();
+    }
+
+    /** The id that the user gave, else the serial. */
+    public @Nullable String id() {
+        return id;
+    }
+
+    /** Checks a manifest's DriveId, reports the result, and returns false for a mismatch. */
+    public boolean checkId(String inManifest, Run run) {
+        if (id == null) {
+            String why = volume == null ? "this folder is not the root of a mounted disk" : "the disk gives no serial";
+            String message = "the DriveId " + inManifest + " was not checked: " + why + ". --drive-id names it";
+            run.report(Finding.note("drive-id-unchecked", name(), message));
+        } else if (!isSameId(id, inManifest)) {
+            String message = "the manifest's DriveId is " + inManifest + ", but this drive is " + id;
+            run.report(Finding.error("drive-id-mismatch", name(), message));
+            return false;
+        }
+        return true;
+    }
+
+    /** Keeps every other run from writing this drive, until the close. */
+    public void lockForWriting() throws IOException {
+        if (root.space().readOnly()) {
+            throw Failure.refused(name() + " is mounted read-only. Mount it for writing, and run the command again");
+        }
+        if (!root.tryLock()) {
+            throw Failure.refused(name() + " is being written by another run of Waybill. Wait for it to end");
+        }
+    }
+
+    /** Tells a fault of one file from the loss of the whole drive, which makes every file look missing. */
+    public void checkPresent(SystemFailure cause) throws IOException {
+        boolean gone = cause.errno() == Errno.ENOTCONN || cause.errno() == Errno.ENODEV || cause.errno() == Errno.ENXIO;
+        if (gone || (volume != null && FileInfo.find(Path.of("/sys/dev/block", deviceNumber(volume))) == null)) {
+            String message = name() + ": the drive is gone. Attach and mount it again, then run the command again";
+            throw new Failure(Failure.Kind.IO, message, cause);
+        }
+    }
+
+    /** Whether a path, which need not exist, lies on this drive. */
+    public boolean contains(Path other) throws IOException {
+        Path existing = other.toAbsolutePath();
+        FileInfo info = FileInfo.find(existing);
+        while (info == null && existing.getParent() != null) {
+            existing = existing.getParent();
+            info = FileInfo.find(existing);
+        }
+        return info != null
+                && info.device().equals(root.info().device())
+                && existing.toRealPath().startsWith(path().toRealPath());
+    }
+
+    /** Whether an existing path lies on this drive, or the drive below it. */
+    public boolean overlaps(Path other) throws IOException {
+        return contains(other) || path().toRealPath().startsWith(other.toRealPath());
+    }
+
+    @Nullable
+    Path namedManifest() {
+        return ref.manifest();
+    }
+
+    @Override
+    public void close() throws IOException {
+        root.close();
+    }
+
+    private static String deviceNumber(Volume volume) throws IOException {
+        FileInfo node = FileInfo.find(volume.device());
+        return node == null ? "gone" : node.node().toString();
+    }
+}

@@ -1,0 +1,54 @@
+package dev.waybill.transfer.engine;
+
+import dev.waybill.io.Buffers;
+import dev.waybill.io.Errno;
+import dev.waybill.io.OpenFile;
+import dev.waybill.io.SystemFailure;
+import java.lang.foreign.MemorySegment;
+
+/** Reads a file past the page cache. Where the file system has no direct I/O, it drops the cached pages instead. */
+public final class UncachedFile {
+    private final OpenFile file;
+    private boolean direct;
+
+    public UncachedFile(OpenFile file) throws SystemFailure {
+        this.file = file;
+        this.direct = file.bypassCache(true);
+    }
+
+    /** The memory that {@link #read} needs for a range: the whole sectors around it. */
+    public static long window(long position, long length) {
+        return Buffers.roundUp(position % Buffers.ALIGNMENT + length, Buffers.ALIGNMENT);
+    }
+
+    /** Reads a range into aligned memory, and returns the part of it that holds the range, short at the file's end. */
+    public MemorySegment read(MemorySegment memory, long position, long length) throws SystemFailure {
+        long lead = position % Buffers.ALIGNMENT;
+        long count = fill(memory.asSlice(0, window(position, length)), position - lead);
+        return memory.asSlice(lead, Math.clamp(count - lead, 0, length));
+    }
+
+    public long size() throws SystemFailure {
+        return file.size();
+    }
+
+    public boolean isDirect() {
+        return direct;
+    }
+
+    private long fill(MemorySegment memory, long position) throws SystemFailure {
+        if (direct) {
+            try {
+                return file.read(memory, position);
+            } catch (SystemFailure failure) {
+                if (failure.errno() != Errno.EINVAL) {
+                    throw failure;
+                }
+                file.bypassCache(false);
+                direct = false;
+            }
+        }
+        file.dropCache(position, memory.byteSize());
+        return file.read(memory, position);
+    }
+}

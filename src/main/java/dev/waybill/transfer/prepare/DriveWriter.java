@@ -1,0 +1,179 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.hash.Md5;
+import dev.waybill.io.DurableFile;
+import dev.waybill.io.Folder;
+import dev.waybill.io.OpenFile;
+import dev.waybill.store.StoredBlob;
+import dev.waybill.store.StoredBlob.State;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes blobs' files under temporary names, one at a time. A checkpoint syncs the drive, then records what is on it,
+ * then gives whole files their names: so a record never runs ahead of the data, and a named file is whole.
+ */
+final class DriveWriter implements Closeable {
+    private static final long SECOND = 1_000_000_000L;
+    private static final int MOST_FILES = 20_000;
+    private static final int WRITE_BACK_SIZE = 1 << 20;
+
+    private final Target target;
+    private final Folder root;
+    private final Tally tally;
+    private final List<StoredBlob> finished = new ArrayList<>();
+    private final Set<String> toName = new LinkedHashSet<>();
+    private long nextCheckpoint = System.nanoTime() + SECOND;
+    private @Nullable Copy copy;
+    private @Nullable OpenFile file;
+
+    DriveWriter(Target target, Tally tally) {
+        this.target = target;
+        this.root = target.root;
+        this.tally = tally;
+    }
+
+    void begin(Copy next) throws IOException {
+        copy = next;
+        if (next.start == 0 && next.row != 0) {
+            // The checkpoint is of an older version, and must go before the file that it describes.
+            target.record.delete(next.row);
+            next.row = 0;
+        }
+        if (next.task.kind() == Task.Kind.REPLACE_LEFTOVER) {
+            root.delete(next.task.path());
+        }
+        if (next.task.writesFile()) {
+            String temporary = DurableFile.temporaryName(next.task.path());
+            file = next.start == 0 ? root.recreateFile(temporary, DurableFile.SHARED) : root.update(temporary);
+            if (next.start > 0) {
+                file.truncate(next.start);
+            }
+        }
+    }
+
+    void write(long offset, MemorySegment data, Md5 hash) throws IOException {
+        if (file != null) {
+            file.write(data, offset);
+            if (data.byteSize() >= WRITE_BACK_SIZE) {
+                // Keeps the disk busy between checkpoints, so that each has little left to wait for.
+                file.writeBack(offset, data.byteSize(), false);
+            }
+        }
+        Objects.requireNonNull(copy).add(offset, data.byteSize(), hash);
+    }
+
+    void reached(long position) throws IOException {
+        Objects.requireNonNull(copy).reached = position;
+        checkpointIfDue();
+    }
+
+    void finish(@Nullable SettingsFile metadata, @Nullable SettingsFile properties) throws IOException {
+        Copy done = Objects.requireNonNull(copy);
+        if (file != null) {
+            if (done.task.type() == BlobType.PAGE) {
+                file.truncate(done.item.length());
+            }
+            file.setModified(done.item.modified());
+            toName.add(done.task.path());
+        }
+        close();
+        stage(metadata);
+        stage(properties);
+        finished.add(done.whole(metadata, properties));
+        tally.copied.add(done.item.length());
+        checkpointIfDue();
+    }
+
+    void relabel(StoredBlob was, LoadedList list) throws IOException {
+        finished.add(new StoredBlob(
+                was.id(),
+                State.WRITTEN,
+                was.checked(),
+                was.modified(),
+                list.list(),
+                was.blob().withDisposition(list.load().disposition()),
+                was.provenance()));
+        checkpointIfDue();
+    }
+
+    /** Gives up the blob in hand, if there is one. */
+    void abandon() throws IOException {
+        Copy dropped = copy;
+        close();
+        if (dropped != null && dropped.row != 0) {
+            target.record.delete(dropped.row);
+        }
+        if (dropped != null && dropped.task.writesFile()) {
+            root.delete(DurableFile.temporaryName(dropped.task.path()));
+        }
+    }
+
+    /** Sets the blob in hand aside, for another run to go on with. */
+    void suspend() throws IOException {
+        if (copy == null || copy.reached == 0) {
+            abandon();
+        } else {
+            checkpoint();
+            close();
+        }
+    }
+
+    void checkpoint() throws IOException {
+        long started = System.nanoTime();
+        Copy partial = copy != null && copy.reached > 0 ? copy : null;
+        if (partial != null && file != null && file.size() < partial.reached) {
+            file.truncate(partial.reached);
+        }
+        root.syncFileSystem();
+        target.record.transaction(() -> {
+            for (StoredBlob stored : finished) {
+                target.record.put(stored);
+            }
+            if (partial != null) {
+                partial.row = target.record.putForId(partial.partial());
+            }
+        });
+        for (String path : toName) {
+            root.rename(DurableFile.temporaryName(path), path);
+        }
+        finished.clear();
+        toName.clear();
+        long now = System.nanoTime();
+        // On a slow disk, checkpoints come less often, and never take more than about a tenth of the time.
+        nextCheckpoint = now + Math.clamp(10 * (now - started), SECOND, 30 * SECOND);
+    }
+
+    @Override
+    public void close() throws IOException {
+        OpenFile open = file;
+        file = null;
+        copy = null;
+        if (open != null) {
+            open.close();
+        }
+    }
+
+    private void checkpointIfDue() throws IOException {
+        if (finished.size() >= MOST_FILES || System.nanoTime() - nextCheckpoint > 0) {
+            checkpoint();
+        }
+    }
+
+    private void stage(@Nullable SettingsFile settings) throws IOException {
+        if (settings != null && !toName.contains(settings.path) && !settings.isOn(root)) {
+            try (OpenFile out = root.recreateFile(DurableFile.temporaryName(settings.path), DurableFile.SHARED)) {
+                out.write(MemorySegment.ofArray(settings.content), 0);
+            }
+            toName.add(settings.path);
+        }
+    }
+}

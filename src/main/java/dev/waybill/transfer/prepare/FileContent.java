@@ -1,0 +1,84 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.io.FileInfo;
+import dev.waybill.io.OpenFile;
+import dev.waybill.transfer.engine.UncachedFile;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
+
+/** The bytes of a regular file. */
+final class FileContent implements Content {
+    private final OpenFile file;
+    private final Item item;
+    private final @Nullable UncachedFile uncached;
+
+    private FileContent(OpenFile file, Item planned, boolean bypassCache) throws IOException {
+        this.file = file;
+        this.item = describe(planned.name(), planned.locator(), file.info(), planned.dataBytes());
+        this.uncached = bypassCache ? new UncachedFile(file) : null;
+    }
+
+    /** Takes over the file. */
+    static FileContent of(OpenFile file, Item planned, boolean bypassCache) throws IOException {
+        try {
+            return new FileContent(file, planned, bypassCache);
+        } catch (IOException failure) {
+            file.close();
+            throw failure;
+        }
+    }
+
+    static Item describe(String name, String locator, FileInfo info, long dataBytes) {
+        return new Item(name, null, null, info.size(), dataBytes, info.modified(), stamp(info), locator);
+    }
+
+    /** The bytes outside holes. The allocated size would be too few on a file system that compresses. */
+    static long dataBytes(OpenFile file, long size) throws IOException {
+        long bytes = 0;
+        for (long at = file.nextData(0); at < size; ) {
+            long end = Math.min(size, Math.max(at + 1, file.nextHole(at)));
+            bytes += end - at;
+            at = file.nextData(end);
+        }
+        return bytes;
+    }
+
+    /** The change time is there because a program can set a file's modification time back. */
+    private static String stamp(FileInfo info) {
+        return info.size() + ":" + info.modified() + ":" + info.changed();
+    }
+
+    @Override
+    public Item item() {
+        return item;
+    }
+
+    @Override
+    public boolean read(MemorySegment buffer, long position, long length) throws IOException {
+        long count = uncached == null
+                ? file.read(buffer.asSlice(0, length), position)
+                : uncached.read(buffer, position, length).byteSize();
+        return count == length;
+    }
+
+    @Override
+    public long nextData(long position) throws IOException {
+        return file.nextData(position);
+    }
+
+    @Override
+    public long nextHole(long position) throws IOException {
+        return file.nextHole(position);
+    }
+
+    @Override
+    public boolean hasChanged() throws IOException {
+        return !stamp(file.info()).equals(item.stamp());
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+}

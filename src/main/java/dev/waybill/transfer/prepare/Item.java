@@ -1,0 +1,23 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.format.manifest.BlobType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One blob to be. A plan holds these on disk, so all that a source needs to find the bytes again is in the locator.
+ *
+ * @param name the blob's path below its destination
+ * @param type null where the user's choice or the name decides
+ * @param dataBytes at least the bytes that are not in holes
+ * @param modified nanoseconds since 1970
+ * @param stamp any text that changes whenever the bytes do
+ */
+public record Item(
+        String name,
+        @Nullable String snapshot,
+        @Nullable BlobType type,
+        long length,
+        long dataBytes,
+        long modified,
+        String stamp,
+        String locator) {}

@@ -1,0 +1,169 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.format.manifest.Blob;
+import dev.waybill.format.manifest.BlobPaths;
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.hash.Fingerprints;
+import dev.waybill.io.Failure;
+import dev.waybill.io.Meter;
+import dev.waybill.io.Sizes;
+import dev.waybill.store.DriveRecord.Selection;
+import dev.waybill.transfer.Finding;
+import java.io.IOException;
+import java.util.List;
+
+/** Scans the sources and decides each item's fate, without writing to any drive. */
+final class Planner {
+    private final List<Target> targets;
+    private final Shipment shipment;
+    private final Tally tally;
+    private final Meter meter;
+    private final Placement placement;
+    private final Fingerprints titles = new Fingerprints();
+    private long obstacles;
+
+    Planner(List<Target> targets, Shipment shipment, Tally tally) {
+        this.targets = targets;
+        this.shipment = shipment;
+        this.tally = tally;
+        this.meter = tally.run.meter();
+        this.placement = new Placement(targets, tally);
+    }
+
+    void plan(List<LoadedList> lists) throws IOException {
+        for (LoadedList list : lists) {
+            list.source().scan(new Scanning(list));
+        }
+        if (obstacles > 0) {
+            throw Failure.refused("nothing was copied, because of the " + Sizes.count(obstacles, "problem")
+                    + " with a size or a repeated name above");
+        }
+        for (Target target : targets) {
+            target.record.forEach(Selection.WITHDRAWN, stored -> {
+                if (!titles.contains(stored.blob().title())) {
+                    String message = "dropped from the manifest of " + target.id + ": "
+                            + stored.blob().filePath()
+                            + " is missing or incomplete, and its source is not part of this run";
+                    tally.run.report(
+                            Finding.warning("blob-dropped", stored.blob().title(), message));
+                }
+            });
+        }
+    }
+
+    private void decide(LoadedList list, Item item) throws IOException {
+        String blobPath = list.load().blobPath(item);
+        String title = Blob.title(blobPath, item.snapshot());
+        BlobType type = list.load().typeOf(item);
+        if (!canBeBlob(list, item, blobPath, title, type)) {
+            return;
+        }
+        String version = Versions.of(list, title, type, item.stamp());
+        if (isOnTarget(list, item, title, type, version)) {
+            tally.unchanged.add(item.length());
+            return;
+        }
+        Placement.Candidate candidate = new Placement.Candidate(list, item, blobPath, title, type, version);
+        if (placement.continueEarlier(candidate)) {
+            return;
+        }
+        if (shipment.holdsElsewhere(version)) {
+            tally.elsewhere.add(item.length());
+        } else if (placement.place(candidate)) {
+            shipment.warnOfOlderVersion(title, tally.run);
+        }
+    }
+
+    private boolean canBeBlob(LoadedList list, Item item, String blobPath, String title, BlobType type) {
+        String nameProblem = BlobPaths.problem(blobPath);
+        if (nameProblem != null) {
+            String message = "left out: " + nameProblem + ". Rename it in "
+                    + list.source().identity();
+            tally.leaveOut(Finding.error("bad-name", blobPath, message));
+            return false;
+        }
+        String lengthProblem = type.lengthProblem(item.length());
+        if (lengthProblem != null) {
+            obstacle("bad-size", title, lengthProblem + ". " + remedy(type, item.length()));
+        }
+        boolean isFirst = titles.add(title);
+        if (!isFirst) {
+            String message = "two files would become this blob, the second from "
+                    + list.source().identity() + ". Give the sources different prefixes";
+            obstacle("repeated-blob", title, message);
+        }
+        return lengthProblem == null && isFirst;
+    }
+
+    private boolean isOnTarget(LoadedList list, Item item, String title, BlobType type, String version) {
+        for (Target target : targets) {
+            if (!target.recorded.isEmpty() && target.versions.contains(version)) {
+                return true;
+            }
+            // In place, the file on the drive is the source, and would always match itself.
+            if (!target.recorded.isEmpty() && !FileSource.isInPlace(list.source())) {
+                String time = Versions.timeStamp(item.length(), item.modified());
+                if (target.versions.contains(Versions.of(list, title, type, time))) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    private void obstacle(String code, String subject, String message) {
+        obstacles++;
+        tally.run.report(Finding.error(code, subject, message));
+    }
+
+    private static String remedy(BlobType type, long length) {
+        BlobType other = type == BlobType.BLOCK ? BlobType.PAGE : BlobType.BLOCK;
+        String asOther = "Send it with --blob-type " + (other == BlobType.PAGE ? "page" : "block");
+        return (other.lengthProblem(length) == null ? asOther : "Split it") + ", or leave it out with --exclude";
+    }
+
+    private final class Scanning implements Source.Scan {
+        private final LoadedList list;
+
+        Scanning(LoadedList list) {
+            this.list = list;
+        }
+
+        @Override
+        public boolean takes(String name) {
+            return countUnless(list.load().filter().takes(name));
+        }
+
+        @Override
+        public boolean enters(String folder) {
+            return countUnless(!list.load().filter().leavesOut(folder));
+        }
+
+        @Override
+        public void item(Item item) throws IOException {
+            meter.checkCancelled();
+            meter.skip(item.length());
+            decide(list, item);
+        }
+
+        @Override
+        public void leftOut(Finding finding) {
+            tally.leaveOut(finding);
+        }
+
+        @Override
+        public void unreadable(String subject, IOException failure) throws IOException {
+            tally.leaveOutUnreadable(subject, failure);
+        }
+
+        @Override
+        public void checkCancelled() throws IOException {
+            meter.checkCancelled();
+        }
+
+        private boolean countUnless(boolean taken) {
+            tally.excluded += taken ? 0 : 1;
+            return taken;
+        }
+    }
+}

@@ -1,0 +1,38 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.io.Sizes;
+import dev.waybill.transfer.Event;
+import java.util.List;
+
+/**
+ * A drive whose manifest is written, with what the Azure order asks for.
+ *
+ * @param manifestFile as the order wants it, such as {@code \DriveManifest.xml}
+ * @param manifestPath on this host
+ */
+public record PreparedDrive(
+        String driveId,
+        String drive,
+        String manifestFile,
+        String manifestPath,
+        String manifestHash,
+        long blobs,
+        long bytes,
+        boolean readBack)
+        implements Event {
+
+    @Override
+    public String type() {
+        return "prepared";
+    }
+
+    @Override
+    public List<String> lines() {
+        return List.of(
+                drive + " holds " + Sizes.count(blobs, "blob") + ", " + Sizes.format(bytes)
+                        + (readBack ? ", all read back" : ", not read back") + ". For the Azure order:",
+                "  Drive id       " + driveId,
+                "  Manifest file  " + manifestFile,
+                "  Manifest MD5   " + manifestHash);
+    }
+}

@@ -1,0 +1,79 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.drive.Drives;
+import dev.waybill.hash.Md5Batch;
+import dev.waybill.io.Failure;
+import dev.waybill.store.DriveRecord.Selection;
+import dev.waybill.store.StoredBlob;
+import dev.waybill.store.StoredBlob.State;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.engine.BlobCheck;
+import dev.waybill.transfer.engine.BlobReader;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Reads from the drive every blob that has not been read back, and withdraws those that differ. */
+final class ReadBack {
+    private static final long CHECKPOINT_NANOS = 10_000_000_000L;
+
+    private final Target target;
+    private final Tally tally;
+    private @Nullable StoredBlob last;
+    private long lastCheckpoint = System.nanoTime();
+
+    private ReadBack(Target target, Tally tally) {
+        this.target = target;
+        this.tally = tally;
+    }
+
+    /** The drive must be synced. Where this returns, every blob that is still whole has been read back. */
+    static void run(Target target, Tally tally) throws IOException {
+        var totals = target.record.totals(Selection.UNCHECKED);
+        if (totals.blobs() > 0) {
+            Md5Batch.expect(totals.bytes());
+            tally.run.meter().phase("reading back", totals.bytes());
+            new ReadBack(target, tally).readAll();
+        }
+    }
+
+    private void readAll() throws IOException {
+        String cached = Drives.ofHost().bypassLowerCaches(target.drive.path());
+        try (BlobReader reader = new BlobReader(target.drive, tally.run.meter())) {
+            target.record.forEach(Selection.UNCHECKED, stored -> {
+                tally.run.meter().skip(stored.blob().length() - stored.blob().listedBytes());
+                reader.read(stored.entry(), check -> judge(stored, check));
+            });
+            reader.drain();
+            reader.reportCaching(cached, Finding.Severity.WARNING, tally.run);
+        } catch (Failure failure) {
+            if (failure.kind() == Failure.Kind.INTERRUPTED) {
+                checkpoint();
+            }
+            throw failure;
+        }
+    }
+
+    private void judge(StoredBlob stored, BlobCheck check) throws IOException {
+        if (!check.isSound()) {
+            tally.faults.report(check);
+            String message = "left out: the drive gave back something else. Run again to copy it anew; if this"
+                    + " recurs, do not trust the drive";
+            tally.leaveOut(Finding.warning("read-back-failed", stored.blob().title(), message));
+            target.record.setState(stored.id(), State.WITHDRAWN);
+            if (stored.provenance().owned() && !stored.provenance().stamp().equals(Versions.TOUCHED)) {
+                target.damaged.add(Placement.pathOf(stored));
+            }
+        }
+        last = stored;
+        if (System.nanoTime() - lastCheckpoint > CHECKPOINT_NANOS) {
+            checkpoint();
+        }
+    }
+
+    private void checkpoint() throws IOException {
+        if (last != null) {
+            target.record.markCheckedThrough(last);
+        }
+        lastCheckpoint = System.nanoTime();
+    }
+}

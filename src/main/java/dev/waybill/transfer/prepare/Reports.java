@@ -1,0 +1,126 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.io.Sizes;
+import dev.waybill.transfer.Event;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What a preparation says before it copies, and at its end. */
+final class Reports {
+    private Reports() {}
+
+    record Share(String driveId, String drive, long blobs, long bytes) {}
+
+    record Plan(
+            boolean dryRun,
+            long blobs,
+            long bytes,
+            long unchangedBlobs,
+            long elsewhereBlobs,
+            List<String> otherDrives,
+            long leftOut,
+            long excluded,
+            long remainingBlobs,
+            long remainingBytes,
+            List<Share> drives)
+            implements Event {
+
+        static Plan of(Tally tally, List<Target> targets, List<String> otherDrives, boolean dryRun) {
+            return new Plan(
+                    dryRun,
+                    tally.planned.blobs,
+                    tally.planned.bytes,
+                    tally.unchanged.blobs,
+                    tally.elsewhere.blobs,
+                    otherDrives,
+                    tally.leftOut.get(),
+                    tally.excluded,
+                    tally.remaining.blobs,
+                    tally.remaining.bytes,
+                    targets.stream()
+                            .map(target ->
+                                    new Share(target.id, target.drive.name(), target.tasks.size(), target.plannedBytes))
+                            .toList());
+        }
+
+        @Override
+        public String type() {
+            return "plan";
+        }
+
+        @Override
+        public List<String> lines() {
+            StringBuilder plan = new StringBuilder("Plan: " + amount(blobs, bytes) + " to add");
+            mention(plan, unchangedBlobs, "unchanged");
+            mention(plan, elsewhereBlobs, "on " + String.join(", ", otherDrives));
+            mention(plan, leftOut, "left out");
+            mention(plan, excluded, "excluded");
+            mention(plan, remainingBlobs, "with no room (" + Sizes.format(remainingBytes) + ")");
+            List<String> lines = new ArrayList<>(List.of(plan.toString()));
+            for (Share share : drives.size() > 1 ? drives : List.<Share>of()) {
+                lines.add("  " + share.driveId() + " (" + share.drive() + ") gets "
+                        + amount(share.blobs(), share.bytes()));
+            }
+            if (dryRun) {
+                lines.add("Dry run: nothing was written");
+            }
+            return lines;
+        }
+    }
+
+    record Summary(
+            long copiedBlobs,
+            long copiedBytes,
+            long unchangedBlobs,
+            long elsewhereBlobs,
+            long leftOut,
+            long errors,
+            long remainingBlobs,
+            long remainingBytes)
+            implements Event {
+
+        static Summary of(Tally tally) {
+            return new Summary(
+                    tally.copied.blobs,
+                    tally.copied.bytes,
+                    tally.unchanged.blobs,
+                    tally.elsewhere.blobs,
+                    tally.leftOut.get(),
+                    tally.faults.errors(),
+                    tally.remaining.blobs,
+                    tally.remaining.bytes);
+        }
+
+        @Override
+        public String type() {
+            return "summary";
+        }
+
+        @Override
+        public List<String> lines() {
+            StringBuilder line = new StringBuilder("Added " + amount(copiedBlobs, copiedBytes));
+            mention(line, unchangedBlobs, "unchanged");
+            mention(line, elsewhereBlobs, "on other drives");
+            mention(line, leftOut, "left out");
+            if (errors > 0) {
+                line.append(". INCOMPLETE: ").append(Sizes.count(errors, "error"));
+            }
+            if (remainingBlobs > 0) {
+                line.append(". Still to copy: ")
+                        .append(amount(remainingBlobs, remainingBytes))
+                        .append(". Run again with the next drive");
+            }
+            return List.of(line.toString());
+        }
+    }
+
+    private static String amount(long blobs, long bytes) {
+        return Sizes.count(blobs, "blob") + ", " + Sizes.format(bytes);
+    }
+
+    private static void mention(StringBuilder line, long count, String what) {
+        if (count > 0) {
+            line.append("; ").append(count).append(' ').append(what);
+        }
+    }
+}

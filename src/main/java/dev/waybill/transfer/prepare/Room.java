@@ -1,0 +1,59 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.manifest.Range;
+import dev.waybill.io.Buffers;
+import dev.waybill.io.Folder;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The space that a plan may still spend on one file system. Its estimates err on the side of too much. */
+final class Room {
+    /** An NTFS file record, and the name's entry in its folder's index. */
+    private static final int PER_FILE = 1024 + 512;
+
+    private static final int XML_PER_BLOB = 256;
+    private static final int XML_PER_RANGE = 120;
+    private static final long MARGIN = 256 * 1024;
+    private static final Set<String> WITHOUT_HOLES = Set.of("vfat", "exfat");
+
+    private final long blockSize;
+    private final boolean hasHoles;
+    private final long capacity;
+    private long free;
+
+    Room(Folder.Space space, @Nullable String fileSystem) {
+        blockSize = space.blockSize();
+        hasHoles = fileSystem == null || !WITHOUT_HOLES.contains(fileSystem);
+        capacity = space.total();
+        free = space.free() - space.free() / 1000 - MARGIN;
+    }
+
+    /** The bytes that an item's data takes on the drive. */
+    long dataCost(Item item, BlobType type) {
+        return Buffers.roundUp(type == BlobType.PAGE && hasHoles ? item.dataBytes() : item.length(), blockSize)
+                + PER_FILE;
+    }
+
+    /** The bytes that an item takes in the manifest, and a folder where it is the first in one. */
+    long listingCost(String blobPath, Item item, BlobType type, boolean startsFolder) {
+        // A disk image's data comes in many short ranges.
+        long ranges = 1 + (type == BlobType.PAGE ? item.dataBytes() / (128 * 1024) : item.length() / Range.MAX_LENGTH);
+        return XML_PER_BLOB + 4L * blobPath.length() + ranges * XML_PER_RANGE + (startsFolder ? blockSize : 0);
+    }
+
+    boolean take(long bytes) {
+        boolean fits = bytes <= free;
+        free -= fits ? bytes : 0;
+        return fits;
+    }
+
+    /** Adds bytes that will be freed before the copying starts, or with a negative number sets some aside. */
+    void add(long bytes) {
+        free += bytes;
+    }
+
+    long capacity() {
+        return capacity;
+    }
+}

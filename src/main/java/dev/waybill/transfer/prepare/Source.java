@@ -1,0 +1,41 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.transfer.Finding;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Where blobs come from. It is scanned once, and then its items are opened in the order of the scan. */
+public interface Source extends Closeable {
+    /** Names the source in reports, and tells it from others in the catalogue, so it is the same on every run. */
+    String identity();
+
+    /** The file or folder that is read, which must not lie on a drive that is being filled. */
+    @Nullable
+    Path location();
+
+    void scan(Scan scan) throws IOException;
+
+    /** An error here or from the content leaves out this item alone. */
+    Content open(Item item) throws IOException;
+
+    /** Takes what a scan finds. */
+    interface Scan {
+        /** Whether the user's patterns take a name. What they leave out is counted. */
+        boolean takes(String name);
+
+        /** Whether anything below a folder can be taken. */
+        boolean enters(String folder);
+
+        void item(Item item) throws IOException;
+
+        /** Something that cannot be an item. A finding that is an error says that data is lost by that. */
+        void leftOut(Finding finding);
+
+        /** Something that could not be read. */
+        void unreadable(String subject, IOException failure) throws IOException;
+
+        void checkCancelled() throws IOException;
+    }
+}

@@ -1,0 +1,59 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.io.Errors;
+import dev.waybill.io.SystemFailure;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.Faults;
+import java.io.IOException;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Accounts for every item of a run. */
+final class Tally {
+    final Run run;
+    final Faults faults;
+    final Count planned = new Count();
+    final Count copied = new Count();
+    final Count unchanged = new Count();
+    final Count elsewhere = new Count();
+    /** Those that found no room. */
+    final Count remaining = new Count();
+
+    final AtomicLong leftOut = new AtomicLong();
+    long excluded;
+
+    static final class Count {
+        long blobs;
+        long bytes;
+
+        void add(long length) {
+            blobs++;
+            bytes += length;
+        }
+    }
+
+    Tally(Run run) {
+        this.run = run;
+        this.faults = new Faults(run);
+    }
+
+    void leaveOut(Finding finding) {
+        leftOut.incrementAndGet();
+        run.report(finding);
+    }
+
+    /** Returns whether the cause is one of I/O, which another run may get past. */
+    boolean leaveOutUnreadable(String subject, IOException failure) throws IOException {
+        Outcome outcome = Outcome.of(failure);
+        if (outcome == Outcome.INTERRUPTED) {
+            throw failure;
+        }
+        boolean isIo = outcome == Outcome.FAILED && !(failure instanceof SystemFailure s && s.concernsOneName());
+        leaveOut(Finding.error(isIo ? "io-error" : "unreadable", subject, "left out: " + Errors.reason(failure)));
+        if (isIo) {
+            faults.countIoError();
+        }
+        return isIo;
+    }
+}

@@ -1,0 +1,108 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.drive.Volume;
+import dev.waybill.format.manifest.Credential;
+import dev.waybill.format.manifest.Header;
+import dev.waybill.hash.Fingerprints;
+import dev.waybill.io.Failure;
+import dev.waybill.io.Folder;
+import dev.waybill.store.DriveRecord;
+import dev.waybill.transfer.engine.ManifestFile;
+import dev.waybill.transfer.engine.TransferDrive;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A drive that is to be filled: what it holds, and what the plan has in store for it. */
+final class Target implements Closeable {
+    final TransferDrive drive;
+    final Folder root;
+    final String id;
+    final String manifestName;
+    final DriveRecord record;
+    final Room room;
+
+    /** The header of the manifest that is on the drive now. */
+    @Nullable
+    Header present;
+
+    final FileNames names = new FileNames();
+    /** The {@link Versions} that the drive holds whole, or is to get. */
+    final Fingerprints versions = new Fingerprints();
+    /** The blob paths that have a row in the catalogue. */
+    final Fingerprints recorded = new Fingerprints();
+    /** The files that those rows name, as the drive spells them. */
+    final Fingerprints recordedFiles = new Fingerprints();
+    /** Whole files that still have their temporary names. A checkpoint's worth at most. */
+    final List<String> unnamed = new ArrayList<>();
+    /** Temporary files that no checkpoint describes. */
+    final List<String> debris = new ArrayList<>();
+
+    /** Copies that failed their read-back, to be deleted once no manifest lists them. */
+    final List<String> damaged = new ArrayList<>();
+
+    /** Holds {@link Task}s. */
+    final Spool tasks;
+    /** Holds the id of each row that a new version replaces, and whether its file goes with it. */
+    final Spool replaced;
+
+    long plannedBytes;
+
+    Target(TransferDrive drive, String manifestName, DriveRecord record, Room room, Path stateDir) {
+        this.drive = drive;
+        this.root = drive.root();
+        this.id = record.driveId();
+        this.manifestName = manifestName;
+        this.record = record;
+        this.room = room;
+        this.tasks = new Spool(stateDir);
+        this.replaced = new Spool(stateDir);
+    }
+
+    static String requireId(TransferDrive drive) throws Failure {
+        String id = drive.id();
+        if (id == null) {
+            String why = drive.volume() == null
+                    ? " is not the root of a mounted disk, so it has no serial. Mount the drive there, or name"
+                    : ": the disk gives no serial. Read it from the drive's label, and name";
+            throw Failure.usage(drive.name() + why + " the drive with --drive-id");
+        }
+        return id;
+    }
+
+    /** Refuses a drive that has a manifest of another kind, and returns the name of the one to write. */
+    static String manifestName(TransferDrive drive, boolean export) throws IOException {
+        List<String> present = ManifestFile.namesIn(drive.root());
+        String wanted = export
+                ? requireId(drive).replaceAll("[^\\w.-]", "_") + ManifestFile.EXPORT_ENDING
+                : ManifestFile.IMPORT_NAME;
+        for (String name : present) {
+            if (!name.equalsIgnoreCase(wanted)) {
+                throw Failure.refused(drive.name() + " holds " + name + ", the manifest of another transfer. Use an"
+                        + " empty drive, or restore this one and erase it first");
+            }
+        }
+        return present.isEmpty() ? wanted : present.getFirst();
+    }
+
+    boolean isEncrypted() {
+        Volume volume = drive.volume();
+        return volume != null && volume.bitLocker();
+    }
+
+    /** The credential that was given, else the one that the drive has. */
+    @Nullable
+    Credential credential(@Nullable Credential given) {
+        return given != null || present == null ? given : present.credential();
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (Spool _ = replaced) {
+            tasks.close();
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.format.manifest.BlobType;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/**
+ * One item of a plan, with its place on a drive.
+ *
+ * @param list the index of its load
+ * @param path its file on the drive, relative
+ * @param earlier the catalogue's row of the copy that it resumes or relabels, or zero
+ */
+record Task(Kind kind, int list, Item item, BlobType type, String path, long earlier) {
+
+    enum Kind {
+        COPY,
+        /** A copy, in place of one that a run with other state left there. */
+        REPLACE_LEFTOVER,
+        HASH_IN_PLACE,
+        /** The bytes are on the drive; the disposition, metadata or properties differ. */
+        RELABEL
+    }
+
+    boolean writesFile() {
+        return kind == Kind.COPY || kind == Kind.REPLACE_LEFTOVER;
+    }
+
+    void writeTo(DataOutput out) throws IOException {
+        out.writeUTF(kind.name());
+        out.writeInt(list);
+        out.writeBoolean(type == BlobType.PAGE);
+        out.writeUTF(path);
+        out.writeLong(earlier);
+        out.writeUTF(item.name());
+        out.writeUTF(item.snapshot() == null ? "" : item.snapshot());
+        out.writeLong(item.length());
+        out.writeLong(item.dataBytes());
+        out.writeLong(item.modified());
+        out.writeUTF(item.stamp());
+        out.writeUTF(item.locator());
+    }
+
+    static Task readFrom(DataInput in) throws IOException {
+        Kind kind = Kind.valueOf(in.readUTF());
+        int list = in.readInt();
+        BlobType type = in.readBoolean() ? BlobType.PAGE : BlobType.BLOCK;
+        String path = in.readUTF();
+        long earlier = in.readLong();
+        String name = in.readUTF();
+        String snapshot = in.readUTF();
+        Item item = new Item(
+                name,
+                snapshot.isEmpty() ? null : snapshot,
+                type,
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readUTF(),
+                in.readUTF());
+        return new Task(kind, list, item, type, path, earlier);
+    }
+}

@@ -1,0 +1,106 @@
+package dev.waybill.transfer.restore;
+
+import dev.waybill.format.manifest.Blob;
+import dev.waybill.format.manifest.Range;
+import dev.waybill.hash.Md5;
+import dev.waybill.hash.Md5Batch;
+import dev.waybill.io.Buffers;
+import dev.waybill.io.LargeBuffer;
+import dev.waybill.io.Meter;
+import dev.waybill.io.OpenFile;
+import dev.waybill.transfer.engine.HashPipeline;
+import dev.waybill.transfer.engine.UncachedFile;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Compares a file in the destination with a manifest's blob. This is how a restore resumes without any state. */
+final class Comparison implements AutoCloseable {
+    private static final int LANES = 16;
+
+    private final Meter meter;
+    private @Nullable LargeBuffer buffer;
+
+    Comparison(Meter meter) {
+        this.meter = meter;
+    }
+
+    boolean isSame(OpenFile file, Blob blob) throws IOException {
+        List<Range> ranges = blob.ranges();
+        return file.size() == blob.length()
+                && soundRanges(file, blob) == ranges.size()
+                && isZero(file, ranges.isEmpty() ? 0 : ranges.getLast().end(), blob.length());
+    }
+
+    /** How many of the blob's first ranges the file holds, with zeros between them. */
+    int soundRanges(OpenFile file, Blob blob) throws IOException {
+        UncachedFile uncached = new UncachedFile(file);
+        List<Range> ranges = blob.ranges();
+        int sound = 0;
+        while (sound < ranges.size()) {
+            meter.checkCancelled();
+            for (Md5 hash : hashSome(uncached, ranges.subList(sound, Math.min(ranges.size(), sound + LANES)))) {
+                long gapStart = sound == 0 ? 0 : ranges.get(sound - 1).end();
+                Range range = ranges.get(sound);
+                if (!hash.equals(range.hash()) || !isZero(file, gapStart, range.offset())) {
+                    return sound;
+                }
+                sound++;
+            }
+        }
+        return sound;
+    }
+
+    @Override
+    public void close() {
+        if (buffer != null) {
+            buffer.close();
+        }
+    }
+
+    /** The hashes of one or more of the first ranges. */
+    private List<Md5> hashSome(UncachedFile file, List<Range> ranges) throws IOException {
+        List<MemorySegment> messages = new ArrayList<>();
+        for (Range range : ranges) {
+            if (range.length() > Range.MAX_LENGTH) {
+                return messages.isEmpty() ? List.of(hashLong(file, range)) : Md5Batch.hash(messages);
+            }
+            messages.add(file.read(lane(messages.size()), range.offset(), range.length()));
+        }
+        return Md5Batch.hash(messages);
+    }
+
+    private Md5 hashLong(UncachedFile file, Range range) throws IOException {
+        MessageDigest digest = Md5.newDigest();
+        long end = Math.min(range.end(), range.offset() + file.size());
+        for (long at = range.offset(); at < end; at += Range.MAX_LENGTH) {
+            meter.checkCancelled();
+            digest.update(
+                    file.read(lane(0), at, Math.min(Range.MAX_LENGTH, end - at)).asByteBuffer());
+        }
+        return Md5.fromBytes(digest.digest());
+    }
+
+    private boolean isZero(OpenFile file, long from, long to) throws IOException {
+        long at = from < to ? file.nextData(from) : to;
+        while (at < to) {
+            meter.checkCancelled();
+            long length = Math.min(Range.MAX_LENGTH, to - at);
+            if (!Buffers.isZero(new UncachedFile(file).read(lane(0), at, length))) {
+                return false;
+            }
+            at = file.nextData(at + length);
+        }
+        return true;
+    }
+
+    private MemorySegment lane(int index) {
+        if (buffer == null) {
+            buffer = new LargeBuffer((long) LANES * HashPipeline.MAX_RESERVATION);
+        }
+        return buffer.memory().asSlice((long) index * HashPipeline.MAX_RESERVATION, HashPipeline.MAX_RESERVATION);
+    }
+}

@@ -1,0 +1,140 @@
+package dev.waybill.transfer.restore;
+
+import dev.waybill.format.manifest.Entry;
+import dev.waybill.format.manifest.Range;
+import dev.waybill.hash.Md5Batch;
+import dev.waybill.io.Closer;
+import dev.waybill.io.Failure;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.BlobCheck;
+import dev.waybill.transfer.engine.BlobReader;
+import dev.waybill.transfer.engine.DriveRef;
+import dev.waybill.transfer.engine.Faults;
+import dev.waybill.transfer.engine.ManifestFile;
+import dev.waybill.transfer.engine.Survey;
+import dev.waybill.transfer.engine.TransferDrive;
+import dev.waybill.transfer.engine.UnlistedFiles;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads drives one after the other into a sink. All that is sound is restored, whatever else is damaged. */
+public final class Restore {
+    private final RestoreRequest request;
+    private final Run run;
+    private final Faults faults;
+    private final RestoreTally tally;
+    private long wantedBytes;
+
+    private record Arrival(TransferDrive drive, ManifestFile manifest) {}
+
+    private Restore(RestoreRequest request, Run run) {
+        this.request = request;
+        this.run = run;
+        this.faults = new Faults(run);
+        this.tally = new RestoreTally(run);
+    }
+
+    public static Outcome run(RestoreRequest request, Run run) throws IOException {
+        Restore restore = new Restore(request, run);
+        try (Closer closer = new Closer()) {
+            List<Arrival> arrivals = restore.open(closer);
+            restore.restore(arrivals, closer.add(request.sink().open(restore.tally)));
+        }
+        if (restore.tally.tookNothing()) {
+            String message = "no blob matches. A pattern with a slash starts at the container, as in photos/2026/*";
+            run.report(Finding.warning("nothing-matches", "--include", message));
+        }
+        run.report(restore.tally.summary(request.destination().toString(), request.dryRun(), restore.faults.errors()));
+        return restore.faults.outcome();
+    }
+
+    private List<Arrival> open(Closer closer) throws IOException {
+        List<Arrival> arrivals = new ArrayList<>();
+        for (DriveRef ref : request.drives()) {
+            TransferDrive drive = closer.add(TransferDrive.open(ref, run));
+            if (drive.contains(request.destination())) {
+                throw Failure.refused(request.destination() + " is on the drive " + drive.name()
+                        + ", which is only read. Restore to another place");
+            }
+            ManifestFile manifest = closer.add(ManifestFile.open(drive));
+            drive.checkId(manifest.header().driveId(), run);
+            arrivals.add(new Arrival(drive, manifest));
+        }
+        return arrivals;
+    }
+
+    private void restore(List<Arrival> arrivals, Sink sink) throws IOException {
+        for (Arrival arrival : arrivals) {
+            Survey.of(arrival.manifest(), run, entry -> {
+                wantedBytes += entry.blob().listedBytes();
+                if (entry.complete()) {
+                    sink.expect(entry);
+                }
+            });
+        }
+        Md5Batch.expect(wantedBytes);
+        run.meter().phase("restoring", wantedBytes);
+        for (Arrival arrival : arrivals) {
+            try (BlobReader reader = new BlobReader(arrival.drive(), run.meter())) {
+                boolean whole = arrival.manifest().read(_ -> {}, entry -> restore(entry, reader, sink));
+                reader.drain();
+                if (whole && !request.dryRun()) {
+                    UnlistedFiles.report(arrival.drive(), reader, run);
+                }
+            }
+        }
+        sink.finish();
+    }
+
+    private void restore(Entry entry, BlobReader reader, Sink sink) throws IOException {
+        run.meter().checkCancelled();
+        BlobReader.Receiver receiver = null;
+        if (!request.filter().takes(entry.blob().blobPath())) {
+            tally.excluded();
+        } else if (!entry.complete()) {
+            String message = "not restored: the manifest's entry at line " + entry.line() + " is not sound";
+            tally.failed(Finding.warning("not-restored", entry.blob().title(), message));
+        } else {
+            receiver = sink.receive(entry, reader::drain);
+        }
+        if (receiver == null) {
+            reader.pass(entry);
+        } else {
+            reader.read(entry, new Reporting(receiver));
+        }
+    }
+
+    /** Reports what is wrong with a blob, so that no sink has to. */
+    private final class Reporting implements BlobReader.Receiver {
+        private final BlobReader.Receiver sink;
+
+        Reporting(BlobReader.Receiver sink) {
+            this.sink = sink;
+        }
+
+        @Override
+        public boolean wants(Range range) {
+            return sink.wants(range);
+        }
+
+        @Override
+        public void begin(BlobCheck check) throws IOException {
+            sink.begin(check);
+        }
+
+        @Override
+        public void data(Range range, long offset, MemorySegment data) throws IOException {
+            sink.data(range, offset, data);
+        }
+
+        @Override
+        public void end(BlobCheck check) throws IOException {
+            faults.report(check);
+            sink.end(check);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+package dev.waybill.transfer.restore;
+
+import dev.waybill.io.Sizes;
+import dev.waybill.transfer.Event;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Run;
+import java.util.List;
+
+/** Accounts for every blob of a restore. Threads may share it. */
+public final class RestoreTally {
+    private final Run run;
+    private long restored;
+    private long bytes;
+    private long present;
+    private long failed;
+    private long excluded;
+
+    record Restored(
+            boolean ok,
+            boolean dryRun,
+            String to,
+            long blobs,
+            long bytes,
+            long alreadyPresent,
+            long notRestored,
+            long excluded,
+            long errors)
+            implements Event {
+
+        @Override
+        public String type() {
+            return "restored";
+        }
+
+        @Override
+        public List<String> lines() {
+            return List.of((dryRun ? "Would restore " : "Restored ") + Sizes.count(blobs, "blob") + ", "
+                    + Sizes.format(bytes) + " to " + to
+                    + (alreadyPresent > 0 ? "; " + alreadyPresent + " there already" : "")
+                    + (excluded > 0 ? "; " + excluded + " excluded" : "")
+                    + (notRestored > 0 ? "; " + notRestored + " NOT restored" : "")
+                    + (errors > 0 ? ". " + Sizes.count(errors, "error") : ""));
+        }
+    }
+
+    RestoreTally(Run run) {
+        this.run = run;
+    }
+
+    public Run run() {
+        return run;
+    }
+
+    public synchronized void restored(long length) {
+        restored++;
+        bytes += length;
+    }
+
+    /** The destination holds the same bytes already. */
+    public synchronized void present() {
+        present++;
+    }
+
+    /** A blob is not restored, for a reason that has been reported. */
+    public synchronized void failed() {
+        failed++;
+    }
+
+    public void failed(Finding why) {
+        failed();
+        run.report(why);
+    }
+
+    synchronized void excluded() {
+        excluded++;
+    }
+
+    synchronized boolean tookNothing() {
+        return restored + present + failed == 0 && excluded > 0;
+    }
+
+    synchronized Restored summary(String destination, boolean dryRun, long errors) {
+        return new Restored(errors == 0, dryRun, destination, restored, bytes, present, failed, excluded, errors);
+    }
+}

@@ -1,0 +1,76 @@
+package dev.waybill.transfer.restore;
+
+import dev.waybill.format.manifest.Blob;
+import dev.waybill.format.manifest.BlobPaths;
+import dev.waybill.hash.Fingerprints;
+import dev.waybill.io.DurableFile;
+import dev.waybill.io.Folder;
+import dev.waybill.io.Names;
+import dev.waybill.transfer.engine.TransferDrive;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses each blob's file in a restore. Azure allows names that no file system does, such as both a and a/b. */
+final class RestoredNames {
+    private static final int MAX_NAME_BYTES = 255;
+    private static final String OWN = TransferDrive.OWN_FOLDER + "/";
+
+    private final Fingerprints folders = new Fingerprints();
+    /** The paths of blobs that are no snapshots, where a snapshot's file could want the same one. */
+    private final Fingerprints likeSnapshots = new Fingerprints();
+
+    void expect(Blob blob) {
+        String folder = Folder.parent(blob.blobPath());
+        while (!folder.isEmpty() && folders.add(folder)) {
+            folder = Folder.parent(folder);
+        }
+        if (blob.snapshot() == null && blob.blobPath().contains("@")) {
+            likeSnapshots.add(blob.blobPath());
+        }
+    }
+
+    /** The blob's path, with {@code @} and the time after a snapshot's. */
+    static String natural(Blob blob) {
+        return blob.snapshot() == null
+                ? blob.blobPath()
+                : blob.blobPath() + "@" + blob.snapshot().replace(':', '-').replace('/', '-');
+    }
+
+    /** Null for a path that tries to lead out of the folder. */
+    @Nullable
+    String choose(Blob blob) {
+        if (blob.blobPath().startsWith("/") || BlobPaths.hasDotSegment(blob.blobPath())) {
+            return null;
+        }
+        String path = natural(blob);
+        boolean usable = Folder.isSafe(path)
+                && !folders.contains(path)
+                && !(blob.snapshot() != null && likeSnapshots.contains(path))
+                && !path.startsWith(OWN)
+                && hasUsableParts(path);
+        if (usable) {
+            return path;
+        }
+        String leaf = Folder.leaf(blob.blobPath());
+        int kept = Math.min(40, leaf.codePointCount(0, leaf.length()));
+        String ending =
+                leaf.substring(leaf.offsetByCodePoints(leaf.length(), -kept)).replace(".waybill-part", "");
+        return OWN + "renamed/" + HexFormat.of().toHexDigits(Fingerprints.of(blob.title())) + "-" + ending;
+    }
+
+    /** Where a blob's metadata, properties or damaged remains go. */
+    static String beside(String kind, String path) {
+        return OWN + kind + "/" + path;
+    }
+
+    private static boolean hasUsableParts(String path) {
+        if (path.contains(".waybill-part") || path.length() > MAX_NAME_BYTES / 3) {
+            for (String part : path.split("/", -1)) {
+                if (DurableFile.isTemporary(part) || Names.encode(part).length > MAX_NAME_BYTES) {
+                    return false;
+                }
+            }
+        }
+        return true;
+    }
+}

@@ -1,0 +1,161 @@
+package dev.waybill.transfer.verify;
+
+import dev.waybill.drive.Disk;
+import dev.waybill.drive.Volume;
+import dev.waybill.format.manifest.Credential;
+import dev.waybill.format.manifest.Header;
+import dev.waybill.io.Sizes;
+import dev.waybill.transfer.Event;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.TransferDrive;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeParseException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What would make the data centre send a drive back. A thing that cannot be told counts as a failure. */
+final class ShippingChecks {
+    private static final Duration LEAST_VALIDITY = Duration.ofDays(30);
+    private static final String NOT_A_DISK = "unknown: this folder is not the root of a mounted disk";
+
+    private final TransferDrive drive;
+    private final Header header;
+    private final Set<String> containers;
+    private final Run run;
+    private int failures;
+
+    record Check(String check, boolean passed, String message) implements Event {
+        @Override
+        public String type() {
+            return "shipping-check";
+        }
+
+        @Override
+        public List<String> lines() {
+            return List.of(String.format("%s  %-18s %s", passed ? "pass" : "FAIL", check, message));
+        }
+    }
+
+    record Verdict(boolean ready, int failedChecks) implements Event {
+        @Override
+        public String type() {
+            return "ready-to-ship";
+        }
+
+        @Override
+        public List<String> lines() {
+            String why = failedChecks == 0 ? "the data has errors" : Sizes.count(failedChecks, "check") + " failed";
+            return List.of(ready ? "Ready to ship" : "NOT ready to ship: " + why);
+        }
+    }
+
+    ShippingChecks(TransferDrive drive, Header header, Set<String> containers, Run run) {
+        this.drive = drive;
+        this.header = header;
+        this.containers = containers;
+        this.run = run;
+    }
+
+    /** Returns how many checks failed. */
+    int report(Instant now) {
+        checkVolume(drive.volume());
+        checkSerial();
+        Credential credential = header.credential();
+        check(
+                "credential",
+                credential != null,
+                "the manifest holds one",
+                "the manifest holds none. Run prepare again with --sas-file or --key-file; it copies nothing again");
+        if (credential instanceof Credential.ContainerSas sas) {
+            checkSas(sas, now);
+        }
+        return failures;
+    }
+
+    private void checkVolume(@Nullable Volume volume) {
+        if (volume == null) {
+            for (String name : List.of("ntfs", "bitlocker", "first-data-volume", "sector-size")) {
+                check(name, false, "", NOT_A_DISK);
+            }
+            return;
+        }
+        String fileSystem = Objects.requireNonNullElse(volume.fileSystem(), "unknown");
+        check("ntfs", fileSystem.equals("ntfs"), "the volume is NTFS", "the volume is " + fileSystem + ", not NTFS");
+        check("bitlocker", volume.bitLocker(), "the volume is encrypted", "the volume is not inside BitLocker");
+        check(
+                "first-data-volume",
+                volume.firstDataVolume(),
+                volume.device() + " is the disk's first data volume",
+                volume.device() + " is not the disk's first data volume, the only one that the service reads");
+        Disk disk = volume.disk();
+        int sector = disk == null ? 0 : disk.sectorSize();
+        check(
+                "sector-size",
+                sector == 512,
+                "logical sectors have 512 bytes",
+                disk == null
+                        ? "unknown: the volume does not lie on one disk"
+                        : "logical sectors have " + sector + " bytes, not 512. Some USB adapters cause this");
+    }
+
+    private void checkSerial() {
+        String id = drive.id();
+        String source = id != null && id.equals(drive.serial()) ? "the disk's serial" : "the id that was given";
+        check(
+                "serial",
+                id != null && TransferDrive.isSameId(id, header.driveId()),
+                "the DriveId " + header.driveId() + " is " + source,
+                id == null
+                        ? "unknown: no serial can be read. Give the one on the drive's label with --drive-id"
+                        : "the DriveId is " + header.driveId() + ", but " + source + " is " + id);
+    }
+
+    private void checkSas(Credential.ContainerSas sas, Instant now) {
+        String policy = sas.field("si") == null ? "the SAS does not say" : "a stored access policy in Azure decides";
+        String rights = sas.field("sp");
+        check(
+                "sas-rights",
+                rights != null && rights.contains("r") && rights.contains("w") && rights.contains("d"),
+                "it may read, write and delete",
+                rights == null ? "unknown: " + policy : "it has sp=" + rights + ", but an import needs r, w and d");
+        List<String> others = containers.stream()
+                .filter(container -> !container.equals(sas.container()))
+                .toList();
+        boolean forContainer = Objects.requireNonNullElse(sas.field("sr"), "c").equals("c");
+        check(
+                "sas-container",
+                others.isEmpty() && forContainer,
+                "it is for " + sas.container() + ", which takes every blob",
+                forContainer
+                        ? "it is for '" + sas.container() + "', but blobs go to " + String.join(", ", others)
+                        : "it is for a single blob or folder, not for a container");
+        Instant expiry = time(sas.field("se"));
+        check(
+                "sas-expiry",
+                expiry != null && expiry.isAfter(now.plus(LEAST_VALIDITY)),
+                "it expires at " + expiry,
+                expiry == null ? "unknown: " + policy : "it expires at " + expiry + ", not 30 days or more from now");
+    }
+
+    private static @Nullable Instant time(@Nullable String text) {
+        try {
+            if (text != null && !text.contains("T")) {
+                return LocalDate.parse(text).atStartOfDay().toInstant(ZoneOffset.UTC);
+            }
+            return text == null ? null : OffsetDateTime.parse(text).toInstant();
+        } catch (DateTimeParseException _) {
+            return null;
+        }
+    }
+
+    private void check(String name, boolean passed, String ifPassed, String ifFailed) {
+        failures += passed ? 0 : 1;
+        run.report(new Check(name, passed, passed ? ifPassed : ifFailed));
+    }
+}
