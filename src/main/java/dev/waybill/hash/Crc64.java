@@ -33,7 +33,12 @@ public final class Crc64 {
         int end = offset + length;
         int at = offset;
         long remainder = ~crc;
-        if (length >= 2 * STRIDE) {
+        if (length >= Crc64Fold.WORTHWHILE_BYTES) {
+            int words = length / Long.BYTES;
+            byte[] folded = Crc64Fold.fold(remainder, data, at, words);
+            remainder = ~update(~0L, folded, 0, folded.length);
+            at += words * Long.BYTES;
+        } else if (length >= 2 * STRIDE) {
             int strides = length / STRIDE;
             remainder = braid(remainder, data, at, strides);
             at += strides * STRIDE;

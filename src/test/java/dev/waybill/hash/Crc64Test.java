@@ -43,6 +43,16 @@ class Crc64Test {
                 .isEqualTo(whole);
     }
 
+    @Property(seed = "3")
+    void foldingLongDataEqualsTheSdk(
+            @ForAll long crc,
+            @ForAll @IntRange(max = 9) int offset,
+            @ForAll @IntRange(min = Crc64Fold.WORTHWHILE_BYTES - 1, max = 300_000) int length) {
+        byte[] data = Data.random(crc, offset + length + 3);
+        assertThat(Crc64.update(crc, data, offset, length))
+                .isEqualTo(StorageCrc64Calculator.compute(data, offset, length, crc));
+    }
+
     @Property(seed = "2")
     void combiningEqualsTheSdksForTerabytes(
             @ForAll long first, @ForAll long second, @ForAll @LongRange(min = 1, max = 1L << 45) long length) {
