@@ -1,0 +1,71 @@
+package dev.waybill.azure;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import com.azure.core.http.HttpHeaderName;
+import com.azure.core.http.HttpPipeline;
+import com.azure.core.http.HttpPipelineBuilder;
+import com.azure.core.http.HttpPipelineCallContext;
+import com.azure.core.http.HttpRequest;
+import com.azure.core.http.jdk.httpclient.JdkHttpClientBuilder;
+import com.azure.core.http.policy.AddDatePolicy;
+import com.azure.core.http.policy.HttpPipelineSyncPolicy;
+import com.azure.core.http.policy.RequestIdPolicy;
+import com.azure.core.http.policy.UserAgentPolicy;
+import com.azure.core.util.Configuration;
+import com.azure.storage.blob.BlobServiceClient;
+import com.azure.storage.blob.BlobServiceClientBuilder;
+import com.azure.storage.blob.BlobServiceVersion;
+import java.net.http.HttpClient;
+import java.time.Duration;
+import org.slf4j.LoggerFactory;
+
+/** Sets the SDK up: on the JDK's HTTP client, signing with the one secret given, following no redirect, and silent. */
+final class Connection {
+    /** It has Structured Body, and is the newest that Azurite 3.35 accepts. */
+    static final BlobServiceVersion VERSION = BlobServiceVersion.V2025_11_05;
+
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(10);
+
+    private Connection() {}
+
+    static BlobServiceClient open(Endpoint endpoint, Access access, Patience patience) {
+        // The SDK logs its exceptions, and those may quote a signed URL.
+        if (LoggerFactory.getLogger("com.azure") instanceof Logger logger) {
+            logger.setLevel(Level.OFF);
+        }
+        JdkHttpClientBuilder http = endpoint.isLoopback()
+                ? new JdkHttpClientBuilder(HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY))
+                        .configuration(Configuration.NONE)
+                : new JdkHttpClientBuilder();
+        HttpPipeline pipeline = new HttpPipelineBuilder()
+                .httpClient(http.connectionTimeout(CONNECT_TIMEOUT)
+                        .responseTimeout(patience.timeout())
+                        .build())
+                .policies(
+                        new UserAgentPolicy("waybill"),
+                        new RequestIdPolicy(),
+                        new AddDatePolicy(),
+                        new BlockListMd5(),
+                        access.signer(endpoint))
+                .build();
+        return new BlobServiceClientBuilder()
+                .endpoint(endpoint.url())
+                .serviceVersion(VERSION)
+                .pipeline(pipeline)
+                .buildClient();
+    }
+
+    /** One flipped bit in a block list could name another block, and the SDK sends the list without a checksum. */
+    private static final class BlockListMd5 extends HttpPipelineSyncPolicy {
+        @Override
+        protected void beforeSendingRequest(HttpPipelineCallContext context) {
+            HttpRequest request = context.getHttpRequest();
+            String query = request.getUrl().getQuery();
+            if (query != null && query.contains("comp=blocklist") && request.getBodyAsBinaryData() != null) {
+                byte[] body = request.getBodyAsBinaryData().toBytes();
+                request.setBody(body).setHeader(HttpHeaderName.CONTENT_MD5, Bodies.md5(body));
+            }
+        }
+    }
+}

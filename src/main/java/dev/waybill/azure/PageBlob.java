@@ -1,0 +1,87 @@
+package dev.waybill.azure;
+
+import com.azure.core.util.Context;
+import com.azure.storage.blob.models.BlobRange;
+import com.azure.storage.blob.models.PageRange;
+import com.azure.storage.blob.options.ListPageRangesOptions;
+import com.azure.storage.blob.specialized.PageBlobClient;
+import dev.waybill.azure.Bodies.Stored;
+import dev.waybill.io.Failure;
+import java.lang.foreign.MemorySegment;
+import java.util.Map;
+
+/** What can be done with a page blob. Offsets and lengths are multiples of 512, and writes show at once. */
+public final class PageBlob {
+    private static final int RANGES_IN_PAGE = 10_000;
+
+    private final RemoteBlob blob;
+    private final PageBlobClient client;
+
+    /** Pages that were written. A range may be of any length. */
+    public record Range(long offset, long length) {}
+
+    PageBlob(RemoteBlob blob) {
+        this.blob = blob;
+        this.client = blob.client.getPageBlobClient();
+    }
+
+    /** Makes a blob of zeros. */
+    public String create(long length, Attributes attributes, Condition condition) throws Failure {
+        // One blank blob looks like another, so only an earlier look can tell ours from one that was there.
+        BlobInfo before = condition.ifNoneMatch == null && condition.ifMatch == null ? null : blob.head();
+        return blob.create(
+                "create",
+                attributes,
+                () -> RemoteBlob.etag(client.createWithResponse(
+                        length,
+                        null,
+                        attributes.forSdk(),
+                        attributes.metadata(),
+                        condition.forSdk(),
+                        null,
+                        Context.NONE)),
+                found -> (before == null || !before.etag().equals(found.etag()))
+                        && found.type() == BlobInfo.Type.PAGE
+                        && found.length() == length
+                        && ranges(found.etag()).next() == null);
+    }
+
+    /** Writes at most {@link RemoteBlob#MAX_PIECE}. It takes no condition, since each write changes the ETag. */
+    public String putPages(long offset, MemorySegment data) throws Failure {
+        byte[] bytes = RemoteBlob.copy(data);
+        ContentCheck check = blob.writeCheck();
+        Map<String, String> headers =
+                Map.of("x-ms-page-write", "update", "x-ms-range", Bodies.range(offset, bytes.length));
+        return blob.requests.send(blob.path(), "write at byte " + offset, () -> {
+            Stored stored = blob.content.put(client.getBlobUrl() + "?comp=page", headers, bytes, check);
+            if (!stored.confirmed() && check == ContentCheck.CRC64) {
+                throw Setback.noEcho();
+            }
+            if (!stored.confirmed()) {
+                blob.content.requireStored(client.getBlobUrl(), offset, bytes);
+            }
+            return stored.etag();
+        });
+    }
+
+    /** Makes pages read as zeros again. */
+    public String clearPages(long offset, long length) throws Failure {
+        PageRange range = new PageRange().setStart(offset).setEnd(offset + length - 1);
+        return blob.requests.send(
+                blob.path(),
+                "clear at byte " + offset,
+                () -> RemoteBlob.etag(client.clearPagesWithResponse(range, null, null, Context.NONE)));
+    }
+
+    /** The written ranges, in order. Fails with an unmet condition unless the blob still has this ETag. */
+    public Listing<Range> ranges(String etag) {
+        ListPageRangesOptions options = new ListPageRangesOptions(new BlobRange(0))
+                .setRequestConditions(Condition.ifUnchanged(etag).forSdk())
+                .setMaxResultsPerPage(RANGES_IN_PAGE);
+        return Listing.of(
+                blob.requests,
+                blob.path(),
+                () -> client.listPageRanges(options, null, Context.NONE),
+                item -> new Range(item.getRange().getOffset(), item.getRange().getLength()));
+    }
+}
