@@ -146,6 +146,14 @@ class VmaDamageTest {
     }
 
     @Test
+    void salvageSaysWhenACutTookTheChecksum() throws IOException {
+        Path cut = save(Arrays.copyOf(VmaFiles.bytes("one-disk.vma.zst"), 147_553));
+        assertThat(Cli.run("vma", "extract", cut, out(), "--salvage").expect(5).err())
+                .contains("was not reached");
+        assertThat(Data.tree(out())).isEqualTo(VmaFiles.tree("one-disk.vma"));
+    }
+
+    @Test
     void salvageReadsOnAfterABadLzopBlock() throws IOException {
         Tools.require("lzop");
         Path image = Data.write(temp.resolve("image"), Data.random(5, 12 * MIB));

@@ -6,13 +6,17 @@ import static dev.waybill.testing.VmaFiles.sample;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waybill.io.FileInfo;
+import dev.waybill.io.OpenFile;
 import dev.waybill.testing.Data;
 import dev.waybill.testing.Samples;
 import dev.waybill.testing.Tools;
 import dev.waybill.testing.VmaFiles;
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.util.HexFormat;
 import java.util.TimeZone;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,13 +47,27 @@ class VmaSamplesTest {
     }
 
     @Test
-    void aLargeDiskStaysSparse() throws IOException {
+    void aLargeDiskStaysSparse() throws Exception {
         var result =
                 Cli.run("vma", "extract", sample("sparse-8g.vma.zst"), temp).expect(0);
         assertThat(result.out()).contains("DEVINFO " + temp + "/tmp-disk-drive-scsi0.raw 8589934592\n");
         assertThat(FileInfo.find(temp.resolve("disk-drive-scsi0.raw")).allocated())
                 .isLessThan(4 * MIB);
-        assertThat(Data.tree(temp)).isEqualTo(VmaFiles.tree("sparse-8g.vma.zst"));
+        // Reading 8 GiB of holes would take longer than hashing them.
+        MessageDigest digest = MessageDigest.getInstance("SHA-256");
+        byte[] zeros = new byte[MIB];
+        try (OpenFile disk = OpenFile.read(temp.resolve("disk-drive-scsi0.raw"))) {
+            for (long at = 0; at < disk.size(); at += MIB) {
+                byte[] part = zeros;
+                if (disk.nextData(at) < at + MIB) {
+                    part = new byte[MIB];
+                    disk.read(MemorySegment.ofArray(part), at);
+                }
+                digest.update(part);
+            }
+        }
+        assertThat(HexFormat.of().formatHex(digest.digest()))
+                .isEqualTo(VmaFiles.disks("sparse-8g.vma.zst").getFirst().sha256());
     }
 
     @Test

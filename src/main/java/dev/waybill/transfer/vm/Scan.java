@@ -43,6 +43,7 @@ final class Scan {
     private long percent;
     private long faults;
     private boolean allSuspect;
+    private boolean missedChecksum;
 
     Scan(VmArchive archive, Mode mode, boolean verbose, Run run) throws IOException {
         this.name = archive.name();
@@ -95,6 +96,11 @@ final class Scan {
         return pass.hasChecksum();
     }
 
+    /** Whether the input ended before the compression's checksum. */
+    boolean missedChecksum() {
+        return missedChecksum;
+    }
+
     Coverage coverage(Device device) {
         return reader.coverage(device);
     }
@@ -120,7 +126,10 @@ final class Scan {
                     failure);
         }
         // Only lzop checks each block before handing it out. The others notice damage late, or at the very end.
-        allSuspect |= failure instanceof Damage damage && !damage.isCut() && pass.wrapper() != Wrapper.LZOP;
+        if (pass.wrapper() != Wrapper.NONE && pass.wrapper() != Wrapper.LZOP) {
+            allSuspect |= failure instanceof Damage damage && !damage.isCut();
+            missedChecksum |= unreadable || (failure instanceof Damage damage && damage.isCut());
+        }
         if (++faults <= MAX_REPORTED) {
             String code = unreadable ? "vma-unreadable" : failure instanceof Damage ? "vma-compression" : "vma-damaged";
             run.report(new Finding(Finding.Severity.ERROR, code, name, message, offset, null));

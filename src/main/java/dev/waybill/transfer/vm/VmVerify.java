@@ -38,7 +38,7 @@ public final class VmVerify {
         return scan.faults() == 0 ? Outcome.OK : Outcome.DAMAGED;
     }
 
-    /** Says what a reading without faults has not proved. */
+    /** Says what a reading has not proved. */
     static void noteLimits(VmArchive archive, Scan scan, Run run) {
         List<Device> devices = archive.header().devices();
         if (!scan.hasChecksum() && !devices.isEmpty()) {
@@ -49,6 +49,11 @@ public final class VmVerify {
                     "vma-no-checksum",
                     archive.name(),
                     "the disk data has no checksum, so a changed byte in it cannot be noticed. " + why));
+        } else if (scan.missedChecksum()) {
+            run.report(Finding.note(
+                    "vma-no-checksum",
+                    archive.name(),
+                    "the " + archive.wrapper() + " checksum was not reached, so what was kept could not be checked"));
         }
         if (devices.stream().anyMatch(Device::isVmState)) {
             run.report(Finding.note(
