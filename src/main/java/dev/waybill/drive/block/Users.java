@@ -110,7 +110,8 @@ final class Users {
         try {
             return Files.readSymbolicLink(link).toString();
         } catch (AccessDeniedException _) {
-            sawEveryProcess = false;
+            // The kernel gives this answer also for a process that has just ended.
+            sawEveryProcess &= !Files.isSymbolicLink(link);
             return "";
         } catch (IOException _) {
             return "";

@@ -8,6 +8,7 @@ import dev.waybill.io.Decompression.Damage;
 import dev.waybill.io.Decompression.Wrapper;
 import dev.waybill.io.Errno;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.SystemFailure;
 import java.io.Closeable;
@@ -104,6 +105,16 @@ final class ArchivePass implements Closeable {
 
     boolean hasChecksum() {
         return input.hasChecksum();
+    }
+
+    /** The length of the archive's file, or {@link Meter#UNKNOWN} for a stream. */
+    long fileSize() throws IOException {
+        return file == null ? Meter.UNKNOWN : file.file.size();
+    }
+
+    /** How much of the file has been read; for a stream, how much has come out of its decompression. */
+    long consumed() {
+        return file == null ? reader.position() : file.position;
     }
 
     /** Call it after an error and before reading on. */

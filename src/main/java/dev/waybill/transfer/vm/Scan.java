@@ -40,6 +40,7 @@ final class Scan {
     private final Run run;
     private final long started = System.nanoTime();
     private final long totalBytes;
+    private long counted;
     private long percent;
     private long faults;
     private boolean allSuspect;
@@ -58,7 +59,8 @@ final class Scan {
 
     /** The visitor's {@code zeros} may be called while another thread is in one of its methods. */
     void read(String phase, Extent.Visitor visitor) throws IOException {
-        run.meter().phase(phase, totalBytes);
+        // The archive's bytes tell the time left far better than the disks', which may be mostly holes.
+        run.meter().phase(phase, pass.fileSize());
         try (ExtentQueue queue = new ExtentQueue(visitor)) {
             for (boolean more = true; more; ) {
                 Extent extent = queue.current();
@@ -68,8 +70,7 @@ final class Scan {
                 } catch (IOException error) {
                     failure = error;
                 }
-                run.meter().skip(extent.zeroBytes());
-                run.meter().advance(extent.storedBytes());
+                count(extent);
                 queue.submit();
                 if (failure != null) {
                     queue.drain();
@@ -108,6 +109,14 @@ final class Scan {
     /** Whether any byte of this device may be wrong. No check can tell that the VM's memory is complete. */
     boolean isAllSuspect(Device device) {
         return allSuspect || (device.isVmState() && faults > 0);
+    }
+
+    /** The display counts what is read, while the rate limit must also hold for what it unpacks to. */
+    private void count(Extent extent) throws Failure {
+        long read = pass.consumed() - counted;
+        counted += read;
+        run.meter().advance(read);
+        run.meter().throttle(Math.max(0, extent.storedBytes() - read));
     }
 
     private void handle(IOException failure) throws IOException {

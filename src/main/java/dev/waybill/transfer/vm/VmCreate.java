@@ -50,7 +50,7 @@ public final class VmCreate implements Closeable {
     private final boolean verbose;
     private final Run run;
 
-    private record Image(Device device, OpenFile file, long size, long modified) {}
+    private record Image(Device device, OpenFile file, long size, long dataBytes, long modified) {}
 
     public VmCreate(boolean zstd, boolean verbose, Run run) {
         this.zstd = zstd;
@@ -94,7 +94,8 @@ public final class VmCreate implements Closeable {
                     + " bytes as they are with -d format=raw:" + name + "=" + path);
         }
         Device device = new Device(images.size() + 1, claim("disk", name), Buffers.roundUp(size, SECTOR));
-        images.add(new Image(device, file, size, info.modified()));
+        long dataBytes = info.type() == FileInfo.Type.FILE ? Math.min(size, info.allocated()) : size;
+        images.add(new Image(device, file, size, dataBytes, info.modified()));
     }
 
     /** Writes a new file, which appears whole or not at all, or into a FIFO. */
@@ -133,7 +134,8 @@ public final class VmCreate implements Closeable {
     private VmEvents.Created writeArchive(OutputStream out, String name) throws IOException {
         List<Device> devices = images.stream().map(Image::device).toList();
         var header = new VmaHeader(UUID.randomUUID(), Instant.now().getEpochSecond(), configs, devices);
-        run.meter().phase("archiving", devices.stream().mapToLong(Device::size).sum());
+        run.meter()
+                .phase("archiving", images.stream().mapToLong(Image::dataBytes).sum());
         var buffered = new BufferedOutputStream(out, 128 * 1024);
         if (zstd) {
             var compressor = new ZstdOutputStreamNoFinalizer(buffered);
@@ -177,7 +179,6 @@ public final class VmCreate implements Closeable {
                 MemorySegment data = buffer.asSlice(start, isHole ? 0 : Math.min(CLUSTER, length - start));
                 stored += writer.write(image.device, (at + start) / CLUSTER, data);
             }
-            run.meter().skip(isHole ? length : 0);
             run.meter().advance(isHole ? 0 : length);
         }
         return stored;
