@@ -141,7 +141,7 @@ final class Scan {
         }
         if (++faults <= MAX_REPORTED) {
             String code = unreadable ? "vma-unreadable" : failure instanceof Damage ? "vma-compression" : "vma-damaged";
-            run.report(new Finding(Finding.Severity.ERROR, code, name, message, offset, null));
+            run.report(new Finding(Finding.Severity.ERROR, code, name, message, offset, null, null, null));
         }
         pass.resume();
     }
