@@ -56,7 +56,7 @@ final class Content {
         }
     }
 
-    /** One attempt at a write. A structured write is confirmed only by its echo. */
+    /** One attempt at a write. What an unconfirmed one means depends on what was written, so the caller decides. */
     Stored put(String url, Map<String, String> headers, byte[] data, ContentCheck check) throws IOException, Setback {
         return bodies.put(url, headers, data, check);
     }

@@ -1,10 +1,12 @@
 package dev.waybill.transfer.structured;
 
 import dev.waybill.io.DurableFile;
+import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;
+import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
@@ -13,11 +15,26 @@ import org.jspecify.annotations.Nullable;
 record Output(OutputStream stream, @Nullable DurableFile file) implements Closeable {
     static Output open(Place.Out place, Place.In source) throws IOException {
         return switch (place) {
-            case Place.Writing writing -> new Output(new BufferedOutputStream(writing.stream(), 64 * 1024), null);
+            case Place.Writing writing -> new Output(new BufferedOutputStream(withName(writing), 64 * 1024), null);
             case Place.Named named -> {
                 refuseToReplace(source, named);
                 DurableFile file = DurableFile.create(named.path(), DurableFile.SHARED);
                 yield new Output(file.output(), file);
+            }
+        };
+    }
+
+    /** A stream's own errors do not say which stream it is. */
+    private static OutputStream withName(Place.Writing place) {
+        return new FilterOutputStream(place.stream()) {
+            @Override
+            public void write(byte[] data, int offset, int length) throws IOException {
+                try {
+                    out.write(data, offset, length);
+                } catch (IOException failure) {
+                    throw new Failure(
+                            Failure.Kind.IO, place.name() + ": cannot write: " + Errors.reason(failure), failure);
+                }
             }
         };
     }
