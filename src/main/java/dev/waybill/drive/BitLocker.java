@@ -83,7 +83,9 @@ final class BitLocker {
             if (result.exit() == CRYPTSETUP_BUSY) {
                 throw Failure.refused(device + " is in use, or unlocked already: " + result.reason());
             }
-            if (result.exit() != CRYPTSETUP_WRONG_KEY) {
+            // For a wrong key, cryptsetup 2.6 gives its general exit code and, unlike for any other cause, no message.
+            boolean silent = result.exit() == 1 && result.output().isBlank();
+            if (result.exit() != CRYPTSETUP_WRONG_KEY && !silent) {
                 return result.succeeded() ? null : "cryptsetup says: " + result.reason();
             }
         }
