@@ -15,5 +15,12 @@ run_java() {
 run_waybill() {
   local java="$1" app="$2"
   shift 2
-  run_java "$java" "$app" "-XX:AOTCache=$app/waybill.aot" dev.waybill.cli.Main "$@"
+  case "${1:-} ${2:-}" in
+    # These end before the optimising compiler could help, and have a small cache of their own.
+    '--version '* | '-V '* | 'vma list' | 'vma config')
+      run_java "$java" "$app" "-XX:AOTCache=$app/brief.aot" -XX:TieredStopAtLevel=1 -XX:-AOTReplayTraining \
+        dev.waybill.cli.Main "$@"
+      ;;
+    *) run_java "$java" "$app" "-XX:AOTCache=$app/waybill.aot" dev.waybill.cli.Main "$@" ;;
+  esac
 }

@@ -74,15 +74,17 @@ class PackageIT {
     @Test
     void theStartUpCacheSurvivesPackingAndIsSilentWhenStaleOrMissing() throws IOException {
         for (Path home : List.of(installed.resolve("usr/lib/waybill"), unpacked)) {
-            ProcessBuilder insisting = command(home.resolve("bin/waybill"), "--version");
-            insisting.environment().put("JDK_JAVA_OPTIONS", "-XX:AOTMode=on");
-            assertThat(Tools.attempt(insisting).exit()).isZero();
+            for (String option : List.of("--version", "--help")) {
+                ProcessBuilder insisting = command(home.resolve("bin/waybill"), option);
+                insisting.environment().put("JDK_JAVA_OPTIONS", "-XX:AOTMode=on");
+                assertThat(Tools.attempt(insisting).exit()).as(option).isZero();
+            }
         }
         Path copy = temp.resolve("copy");
         Tools.run("cp", "-a", unpacked, copy);
         Files.setLastModifiedTime(copy.resolve("app/waybill.jar"), FileTime.fromMillis(1_000_000));
         assertThat(run(copy.resolve("bin/waybill"), "--version")).isEqualTo("waybill " + VERSION + "\n");
-        Files.delete(copy.resolve("app/waybill.aot"));
+        Files.delete(copy.resolve("app/brief.aot"));
         assertThat(run(copy.resolve("bin/waybill"), "--version")).isEqualTo("waybill " + VERSION + "\n");
     }
 
