@@ -10,18 +10,25 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
 @Command(
         name = "find",
-        description = "Say which drive holds a blob. Exits with 1 where none does.",
+        description = "Say which drive holds a blob or a packed file. Exits with 1 where none does.",
         footer = {"%nExample:", "  waybill find '*.vhd'"})
 final class FindCommand implements Action {
     @Parameters(paramLabel = "PATTERN", description = "Any part of a blob's path, or a pattern with * and ?.")
     String pattern = "";
 
-    record Found(String blobPath, long length, String driveId, String location, Instant recorded) implements Event {
+    record Found(
+            String blobPath,
+            long length,
+            String driveId,
+            String location,
+            Instant recorded,
+            @Nullable String pack) implements Event {
         @Override
         public String type() {
             return "blob";
@@ -29,7 +36,8 @@ final class FindCommand implements Action {
 
         @Override
         public List<String> lines() {
-            return List.of(String.format("%-20s %10s  %s", driveId, Sizes.format(length), blobPath));
+            return List.of(String.format("%-20s %10s  %s", driveId, Sizes.format(length), blobPath)
+                    + (pack == null ? "" : "  (in " + pack + ")"));
         }
     }
 
@@ -43,7 +51,12 @@ final class FindCommand implements Action {
                 invocation
                         .run()
                         .report(new Found(
-                                match.blobPath(), match.length(), match.driveId(), match.location(), match.recorded()));
+                                match.blobPath(),
+                                match.length(),
+                                match.driveId(),
+                                match.location(),
+                                match.recorded(),
+                                match.pack()));
             });
         }
         if (!found.get()) {

@@ -12,6 +12,7 @@ import dev.waybill.transfer.prepare.Load;
 import dev.waybill.transfer.prepare.Prepare;
 import dev.waybill.transfer.prepare.PrepareRequest;
 import dev.waybill.transfer.prepare.Source;
+import dev.waybill.transfer.source.Sources;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -42,7 +43,11 @@ final class PrepareCommand implements Action {
         PAGE
     }
 
-    @Parameters(paramLabel = "SOURCE", description = "A folder, whose contents are taken, or a file.")
+    @Parameters(
+            paramLabel = "SOURCE",
+            description =
+                    "A folder, whose contents are taken, or a file. vma:FILE takes the disks of a Proxmox backup as"
+                            + " VHDs, amar:FILE the files of an Amanda archive, and keep:MANIFEST those of a Keep collection.")
     List<String> sources = new ArrayList<>();
 
     @Option(names = "--to", paramLabel = "DRIVE", required = true, description = DriveOptions.DRIVE)
@@ -76,6 +81,17 @@ final class PrepareCommand implements Action {
     @Nullable
     Path properties;
 
+    @Option(names = "--volume", paramLabel = "FOLDER", description = "The Keep volume of a keep: source.")
+    @Nullable
+    Path volume;
+
+    @Option(
+            names = "--pack-small-files",
+            paramLabel = "SIZE",
+            converter = WriteOptions.Size.class,
+            description = "Pack files of up to SIZE into Amanda archives, which restore --unpack opens.")
+    long packSmallFiles;
+
     @Option(names = "--no-read-back", description = "Trust the drive: do not read what was written.")
     boolean noReadBack;
 
@@ -105,7 +121,7 @@ final class PrepareCommand implements Action {
                 loads.add(load(closer.add(FileSource.inPlace(drives.getFirst().root())), destination));
             }
             for (String source : sources) {
-                loads.add(load(closer.add(FileSource.of(Path.of(source))), destination));
+                loads.add(load(closer.add(Sources.open(source, volume, packSmallFiles)), destination));
             }
             PrepareRequest request =
                     new PrepareRequest(loads, drives, credential, invocation.stateDir(), options(), null);
@@ -119,6 +135,12 @@ final class PrepareCommand implements Action {
         }
         if (!inPlace && sources.isEmpty()) {
             throw Failure.usage("name a SOURCE to copy, or use --in-place for data that is on the drive already");
+        }
+        if (inPlace && packSmallFiles > 0) {
+            throw Failure.usage("--in-place copies nothing, so it cannot pack. Leave out --pack-small-files");
+        }
+        if (volume != null && sources.stream().noneMatch(Sources::isKeep)) {
+            throw Failure.usage("--volume goes with a SOURCE of the form keep:MANIFEST");
         }
         if (container == null) {
             throw Failure.usage("name the blobs' container with --container NAME or --container NAME/PREFIX");

@@ -33,6 +33,8 @@ public final class DriveRecord {
         WHOLE("state IN (1, 2)"),
         UNCHECKED("state IN (1, 2) AND NOT checked"),
         WITHDRAWN("state = 3"),
+        /** The whole blobs that may be packs, by their names. */
+        LIKE_PACKS("state IN (1, 2) AND blob_path GLOB '*/waybill-pack-*.amar'"),
         /** Those in which the manifest is out of date. */
         UNSEALED("state IN (1, 3)");
 
@@ -53,6 +55,10 @@ public final class DriveRecord {
 
     public String driveId() {
         return driveId;
+    }
+
+    public PackRecord packs() {
+        return new PackRecord(store, key);
     }
 
     public void transaction(Store.Transaction work) throws IOException {

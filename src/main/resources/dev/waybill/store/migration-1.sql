@@ -1,4 +1,4 @@
--- Times are milliseconds since 1970, but for blobs.modified, which is nanoseconds.
+-- Times are milliseconds since 1970, but for blobs.modified and packs.packed, which are nanoseconds.
 
 CREATE TABLE drives (
   id INTEGER PRIMARY KEY,
@@ -21,6 +21,15 @@ CREATE TABLE blobs (
   details BLOB NOT NULL
 );
 CREATE INDEX blobs_by_path ON blobs (drive, blob_path);
+
+-- The index of each pack of small files, as the pack itself holds it.
+CREATE TABLE packs (
+  drive INTEGER NOT NULL,
+  blob_path TEXT NOT NULL,
+  packed INTEGER NOT NULL,
+  files BLOB NOT NULL,
+  PRIMARY KEY (drive, blob_path)
+);
 
 -- The drives over which one source is spread. A shipment is open while part of it has found no room.
 CREATE TABLE shipments (

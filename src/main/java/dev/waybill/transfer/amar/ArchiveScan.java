@@ -8,10 +8,16 @@ import java.util.BitSet;
 import java.util.function.Consumer;
 
 /** One pass over an archive, which turns its damage into findings, so that each operation words them alike. */
-final class ArchiveScan {
+public final class ArchiveScan {
     private ArchiveScan() {}
 
-    interface Handler {
+    /** Takes the records. */
+    public interface Handler {
+        /** Whether the pass may end early. */
+        default boolean isDone() throws IOException {
+            return false;
+        }
+
         default void start(AmarRecord.Start file) throws IOException {}
 
         /** The record's bytes can be read from the reader, or left. */
@@ -23,12 +29,12 @@ final class ArchiveScan {
         void incomplete(AmarRecord.Start file) throws IOException;
     }
 
-    static void scan(ArchiveInput input, Handler handler, Consumer<Finding> errors) throws IOException {
+    public static void scan(ArchiveInput input, Handler handler, Consumer<Finding> errors) throws IOException {
         AmarReader reader = input.reader();
         BitSet strays = new BitSet();
         try {
             AmarRecord record;
-            while ((record = reader.next()) != null) {
+            while (!handler.isDone() && (record = reader.next()) != null) {
                 switch (record) {
                     case AmarRecord.Start file -> handler.start(file);
                     case AmarRecord.Data data -> handler.data(data, reader);

@@ -20,6 +20,7 @@ import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.DriveFiles;
 import dev.waybill.transfer.engine.ManifestFile;
 import dev.waybill.transfer.engine.ManifestImport;
+import dev.waybill.transfer.engine.PackHead;
 import dev.waybill.transfer.engine.TransferDrive;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -54,6 +55,7 @@ final class Audit implements TreeWalk.Visitor {
         audit.readManifest();
         target.record.forEach(Selection.ALL, audit::check);
         audit.applyCorrections();
+        PackHead.learnAll(target.drive, target.record, run);
         TreeWalk.walk(target.root, audit);
     }
 

@@ -1,5 +1,6 @@
 package dev.waybill.transfer.prepare;
 
+import dev.waybill.drive.Drives;
 import dev.waybill.format.manifest.BlobSettings;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.manifest.Range;
@@ -9,6 +10,7 @@ import dev.waybill.io.Meter;
 import dev.waybill.store.StoredBlob;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.engine.HashPipeline;
+import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads a drive's planned items from their sources, each byte once, into the pipeline that hashes and writes them. */
 final class Copier {
     /** Past this many in a row the source is taken to be gone, and not merely to have bad files. */
-    private static final int MOST_IO_FAILURES = 10;
+    static final int MOST_IO_FAILURES = 10;
 
     private final Target target;
     private final List<LoadedList> lists;
@@ -26,6 +28,7 @@ final class Copier {
     private final Meter meter;
     private final HashPipeline pipeline;
     private final DriveWriter writer;
+    private @Nullable Gathering gathering;
     private int ioFailures;
 
     /** Marks an error as the source's, which costs one item, unlike the drive's, which ends the run. */
@@ -61,8 +64,9 @@ final class Copier {
     }
 
     private void copyAll() throws IOException {
-        try {
+        try (Closeable _ = this::dropGathering) {
             target.tasks.forEach(in -> copy(Task.readFrom(in)));
+            gather();
         } catch (Failure failure) {
             if (meter.isCancelled() || ioFailures >= MOST_IO_FAILURES) {
                 checkpoint();
@@ -81,6 +85,17 @@ final class Copier {
         pipeline.rest();
         meter.checkCancelled();
         LoadedList list = lists.get(task.list());
+        if (gathering != null && !gathering.serves(task)) {
+            gather();
+        }
+        if (list.source() instanceof ScatteredSource && task.writesFile()) {
+            if (gathering == null) {
+                checkpoint();
+                gathering = new Gathering(target, list, tally, this::hashGathered);
+            }
+            gathering.add(task);
+            return;
+        }
         StoredBlob earlier = task.earlier() == 0 ? null : target.record.get(task.earlier());
         if (task.kind() == Task.Kind.RELABEL) {
             pipeline.then(() -> writer.relabel(Objects.requireNonNull(earlier), list));
@@ -88,11 +103,13 @@ final class Copier {
         }
         String blobPath = list.load().blobPath(task.item());
         try {
-            Content content = fromSource(() -> list.source().open(task.item()));
+            Content content = fromSource(() -> list.open(task.item(), tally));
             try (content) {
-                if (!copy(new Copy(task, list, content.item(), earlier), content)) {
-                    String message = "left out: it changed while it was read. Run again when it is at rest";
-                    tally.leaveOut(Finding.error("changed-while-read", blobPath, message));
+                Copy copy = new Copy(task, list, content.item(), earlier);
+                copy.pack = content instanceof PackContent packed ? packed.index() : null;
+                boolean isEmptyPack = copy.pack != null && copy.pack.files().isEmpty();
+                if (!isEmptyPack && !copy(copy, content)) {
+                    tally.leaveOutChanged(blobPath);
                     pipeline.then(writer::abandon);
                 }
             }
@@ -107,6 +124,41 @@ final class Copier {
                         unreadable.failure);
             }
         }
+    }
+
+    /** Runs the pass of the scattered source whose tasks have been collected, if there is one. */
+    private void gather() throws IOException {
+        if (gathering != null) {
+            pipeline.drain();
+            gathering.run();
+            dropGathering();
+        }
+    }
+
+    private void dropGathering() throws IOException {
+        try (Gathering _ = gathering) {
+            gathering = null;
+        }
+    }
+
+    private void hashGathered(List<Gathered> items) throws IOException {
+        boolean fromMedium = Drives.ofHost().bypassLowerCaches(target.drive.path()) == null;
+        for (Gathered item : items) {
+            pipeline.rest();
+            String blobPath = item.copy.list.load().blobPath(item.copy.item);
+            try (Gathered.Stored content = item.readFrom(target.root.read(item.temporary), target.drive)) {
+                if (!copy(item.copy.asGathered(fromMedium && content.isDirect()), content)) {
+                    String message = "left out: the drive gave back something else than the source held when it was"
+                            + " checked. Run again; if this recurs with a source at rest, do not trust the drive";
+                    tally.leaveOut(Finding.error("read-back-failed", blobPath, message));
+                    pipeline.then(writer::abandon);
+                }
+            } catch (Unreadable unreadable) {
+                tally.leaveOutUnreadable(blobPath, unreadable.failure);
+                pipeline.then(writer::abandon);
+            }
+        }
+        checkpoint();
     }
 
     /** Returns false where the source changed. */

@@ -5,6 +5,8 @@ import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.manifest.FilePaths;
 import dev.waybill.format.manifest.HashedPath;
 import dev.waybill.format.manifest.Range;
+import dev.waybill.format.pack.Pack;
+import dev.waybill.format.pack.PackIndex;
 import dev.waybill.hash.Md5;
 import dev.waybill.store.StoredBlob;
 import dev.waybill.store.StoredBlob.Provenance;
@@ -26,6 +28,16 @@ final class Copy {
     /** Every byte before this has been handed to the file. */
     long reached;
 
+    /** Whether the bytes are in the temporary file already, and are only to be hashed. */
+    boolean gathered;
+
+    /** Whether it is hashed from the drive and past the cache, which is all that a read-back would do. */
+    boolean readBack;
+
+    /** What it holds, where it is a pack. */
+    @Nullable
+    PackIndex pack;
+
     private final List<Range> ranges = new ArrayList<>(1);
 
     Copy(Task task, LoadedList list, Item item, @Nullable StoredBlob checkpoint) {
@@ -38,6 +50,21 @@ final class Copy {
             ranges.addAll(checkpoint.blob().ranges());
         }
         this.start = reached;
+        this.readBack = !task.writesFile();
+    }
+
+    /** The same blob, to be hashed from its start now that its temporary file is complete. */
+    Copy asGathered(boolean fromMedium) {
+        Copy copy = new Copy(task, list, item, null);
+        copy.row = row;
+        copy.gathered = true;
+        copy.readBack = fromMedium;
+        return copy;
+    }
+
+    /** A pack is made anew by each run, and a checksum is taken over a whole file. */
+    boolean resumes() {
+        return pack == null && !gathered;
     }
 
     void add(long offset, long length, Md5 hash) {
@@ -66,7 +93,7 @@ final class Copy {
         Blob blob = new Blob(
                 list.load().blobPath(item),
                 FilePaths.fromRelative(task.path()),
-                null,
+                list.packing() == null ? null : Pack.clientData(list.packing().time()),
                 item.snapshot(),
                 item.length(),
                 list.load().disposition(),
@@ -76,7 +103,6 @@ final class Copy {
                 properties);
         long copied = state == State.PARTIAL ? reached : 0;
         Provenance provenance = new Provenance(list.source().identity(), item.stamp(), task.writesFile(), copied);
-        // Hashing in place reads the drive past the cache, which is all that a read-back would do.
-        return new StoredBlob(row, state, !task.writesFile(), item.modified(), list.list(), blob, provenance);
+        return new StoredBlob(row, state, readBack, item.modified(), list.list(), blob, provenance);
     }
 }

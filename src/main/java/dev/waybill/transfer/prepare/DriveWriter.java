@@ -1,6 +1,7 @@
 package dev.waybill.transfer.prepare;
 
 import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.pack.PackIndex;
 import dev.waybill.hash.Md5;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Folder;
@@ -11,8 +12,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +25,6 @@ import org.jspecify.annotations.Nullable;
  * then gives whole files their names: so a record never runs ahead of the data, and a named file is whole.
  */
 final class DriveWriter implements Closeable {
-    private static final long SECOND = 1_000_000_000L;
     private static final int MOST_FILES = 20_000;
     private static final int WRITE_BACK_SIZE = 1 << 20;
 
@@ -31,7 +33,8 @@ final class DriveWriter implements Closeable {
     private final Tally tally;
     private final List<StoredBlob> finished = new ArrayList<>();
     private final Set<String> toName = new LinkedHashSet<>();
-    private long nextCheckpoint = System.nanoTime() + SECOND;
+    private final Map<String, PackIndex> packs = new HashMap<>();
+    private final CheckpointTimer timer = new CheckpointTimer();
     private @Nullable Copy copy;
     private @Nullable OpenFile file;
 
@@ -43,6 +46,9 @@ final class DriveWriter implements Closeable {
 
     void begin(Copy next) throws IOException {
         copy = next;
+        if (next.gathered) {
+            return;
+        }
         if (next.start == 0 && next.row != 0) {
             // The checkpoint is of an older version, and must go before the file that it describes.
             target.record.delete(next.row);
@@ -72,7 +78,9 @@ final class DriveWriter implements Closeable {
     }
 
     void reached(long position) throws IOException {
-        Objects.requireNonNull(copy).reached = position;
+        if (Objects.requireNonNull(copy).resumes()) {
+            copy.reached = position;
+        }
         checkpointIfDue();
     }
 
@@ -83,7 +91,12 @@ final class DriveWriter implements Closeable {
                 file.truncate(done.item.length());
             }
             file.setModified(done.item.modified());
+        }
+        if (done.task.writesFile()) {
             toName.add(done.task.path());
+        }
+        if (done.pack != null) {
+            packs.put(done.list.load().blobPath(done.item), done.pack);
         }
         close();
         stage(metadata);
@@ -138,6 +151,9 @@ final class DriveWriter implements Closeable {
             for (StoredBlob stored : finished) {
                 target.record.put(stored);
             }
+            for (Map.Entry<String, PackIndex> pack : packs.entrySet()) {
+                target.record.packs().put(pack.getKey(), pack.getValue());
+            }
             if (partial != null) {
                 partial.row = target.record.putForId(partial.partial());
             }
@@ -147,9 +163,8 @@ final class DriveWriter implements Closeable {
         }
         finished.clear();
         toName.clear();
-        long now = System.nanoTime();
-        // On a slow disk, checkpoints come less often, and never take more than about a tenth of the time.
-        nextCheckpoint = now + Math.clamp(10 * (now - started), SECOND, 30 * SECOND);
+        packs.clear();
+        timer.restart(System.nanoTime() - started);
     }
 
     @Override
@@ -163,7 +178,7 @@ final class DriveWriter implements Closeable {
     }
 
     private void checkpointIfDue() throws IOException {
-        if (finished.size() >= MOST_FILES || System.nanoTime() - nextCheckpoint > 0) {
+        if (finished.size() >= MOST_FILES || timer.isDue()) {
             checkpoint();
         }
     }

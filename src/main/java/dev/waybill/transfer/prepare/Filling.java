@@ -107,7 +107,7 @@ final class Filling {
                 tally.run.report(Finding.warning("cache-not-bypassed", target.drive.name(), message));
             }
         }
-        meter.phase(inPlace ? "hashing" : "copying", target.plannedBytes);
+        meter.phase(inPlace ? "hashing" : "copying", target.plannedBytes + target.scatteredBytes);
         Copier.run(target, lists, tally);
     }
 

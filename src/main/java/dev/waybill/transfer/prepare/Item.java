@@ -1,6 +1,9 @@
 package dev.waybill.transfer.prepare;
 
 import dev.waybill.format.manifest.BlobType;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,4 +23,29 @@ public record Item(
         long dataBytes,
         long modified,
         String stamp,
-        String locator) {}
+        String locator) {
+
+    void writeTo(DataOutput out) throws IOException {
+        out.writeUTF(name);
+        out.writeUTF(snapshot == null ? "" : snapshot);
+        out.writeLong(length);
+        out.writeLong(dataBytes);
+        out.writeLong(modified);
+        out.writeUTF(stamp);
+        out.writeUTF(locator);
+    }
+
+    static Item readFrom(DataInput in, BlobType type) throws IOException {
+        String name = in.readUTF();
+        String snapshot = in.readUTF();
+        return new Item(
+                name,
+                snapshot.isEmpty() ? null : snapshot,
+                type,
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readUTF(),
+                in.readUTF());
+    }
+}

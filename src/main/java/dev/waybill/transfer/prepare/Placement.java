@@ -209,6 +209,7 @@ final class Placement {
             tally.unchanged.add(item.length());
         } else {
             target.plannedBytes += item.length();
+            target.scatteredBytes += candidate.list().source() instanceof ScatteredSource ? item.dataBytes() : 0;
             tally.planned.add(item.length());
             // The hash kernel is compiled while the scan goes on.
             Md5Batch.expect(tally.planned.bytes);

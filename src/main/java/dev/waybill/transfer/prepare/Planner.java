@@ -3,14 +3,17 @@ package dev.waybill.transfer.prepare;
 import dev.waybill.format.manifest.Blob;
 import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.pack.Pack;
 import dev.waybill.hash.Fingerprints;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Meter;
 import dev.waybill.io.Sizes;
 import dev.waybill.store.DriveRecord.Selection;
 import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Run;
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Scans the sources and decides each item's fate, without writing to any drive. */
 final class Planner {
@@ -20,6 +23,7 @@ final class Planner {
     private final Meter meter;
     private final Placement placement;
     private final Fingerprints titles = new Fingerprints();
+    private @Nullable Packer packer;
     private long obstacles;
 
     Planner(List<Target> targets, Shipment shipment, Tally tally) {
@@ -32,18 +36,24 @@ final class Planner {
 
     void plan(List<LoadedList> lists) throws IOException {
         for (LoadedList list : lists) {
-            list.source().scan(new Scanning(list));
+            scan(list);
         }
         if (obstacles > 0) {
             throw Failure.refused("nothing was copied, because of the " + Sizes.count(obstacles, "problem")
                     + " with a size or a repeated name above");
+        }
+        if (packer != null) {
+            packer.report();
         }
         for (Target target : targets) {
             target.record.forEach(Selection.WITHDRAWN, stored -> {
                 if (!titles.contains(stored.blob().title())) {
                     String message = "dropped from the manifest of " + target.id + ": "
                             + stored.blob().filePath()
-                            + " is missing or incomplete, and its source is not part of this run";
+                            + " is missing or incomplete"
+                            + (Pack.isNamed(stored.blob().blobPath())
+                                    ? ". Of the files that it held, only those in this run's sources are copied again"
+                                    : ", and its source is not part of this run");
                     tally.run.report(
                             Finding.warning("blob-dropped", stored.blob().title(), message));
                 }
@@ -51,11 +61,42 @@ final class Planner {
         }
     }
 
+    private void scan(LoadedList list) throws IOException {
+        Packing packing = list.packing();
+        if (packing == null) {
+            list.source().scan(new Scanning(list));
+            return;
+        }
+        if (packer == null) {
+            packer = new Packer(targets, shipment, placement, tally);
+        }
+        packer.begin(packing);
+        list.source().scan(new Scanning(list));
+        packer.closePack(list, packing);
+    }
+
+    private boolean needs(LoadedList list, Item item) {
+        String blobPath = list.load().blobPath(item);
+        String title = Blob.title(blobPath, item.snapshot());
+        BlobType type = list.load().typeOf(item);
+        if (packer != null && list.packing() != null && packer.takes(list.packing(), item, blobPath, type)) {
+            return packer.needs(item, blobPath);
+        }
+        String version = Versions.of(list, title, type, item.stamp());
+        return !isOnTarget(list, item, title, type, version)
+                && (targets.stream().anyMatch(target -> target.recorded.contains(blobPath))
+                        || !shipment.holdsElsewhere(version));
+    }
+
     private void decide(LoadedList list, Item item) throws IOException {
         String blobPath = list.load().blobPath(item);
         String title = Blob.title(blobPath, item.snapshot());
         BlobType type = list.load().typeOf(item);
         if (!canBeBlob(list, item, blobPath, title, type)) {
+            return;
+        }
+        if (packer != null && list.packing() != null && packer.takes(list.packing(), item, blobPath, type)) {
+            packer.add(list, list.packing(), item, blobPath);
             return;
         }
         String version = Versions.of(list, title, type, item.stamp());
@@ -159,6 +200,21 @@ final class Planner {
         @Override
         public void checkCancelled() throws IOException {
             meter.checkCancelled();
+        }
+
+        @Override
+        public boolean needs(Item item) {
+            return Planner.this.needs(list, item);
+        }
+
+        @Override
+        public Run run() {
+            return tally.run;
+        }
+
+        @Override
+        public Spool newSpool() {
+            return targets.getFirst().newSpool();
         }
 
         private boolean countUnless(boolean taken) {

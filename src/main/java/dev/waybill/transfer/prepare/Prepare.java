@@ -56,7 +56,7 @@ public final class Prepare {
 
     private Result prepare() throws IOException {
         for (Load load : request.loads()) {
-            lists.add(LoadedList.read(lists.size(), load));
+            lists.add(LoadedList.read(lists.size(), load, request.stateDir(), closer));
         }
         Credential credential = completeCredential();
         List<TransferDrive> drives = openDrives();

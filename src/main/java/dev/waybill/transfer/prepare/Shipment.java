@@ -27,6 +27,7 @@ final class Shipment {
     private final Map<String, Fingerprints> versionsByDrive = new LinkedHashMap<>();
     private final Map<String, Fingerprints> titlesByDrive = new LinkedHashMap<>();
     private final List<Map.Entry<String, Fingerprints>> holders = new ArrayList<>();
+    private final List<DriveRecord> others = new ArrayList<>();
     private final Set<String> drivesReliedOn = new TreeSet<>();
 
     Shipment(Store store, PrepareRequest request, List<Target> targets) throws IOException {
@@ -56,6 +57,18 @@ final class Shipment {
             }
         }
         holders.addAll(versionsByDrive.entrySet());
+    }
+
+    /** Reads what the drives hold in packs. From here on {@link #holdsElsewhere} knows those versions too. */
+    PackedFiles learnPacks() throws IOException {
+        PackedFiles packed = new PackedFiles(targets, others);
+        holders.addAll(packed.elsewhere().entrySet());
+        return packed;
+    }
+
+    /** Whether another drive lists some version of a blob. */
+    boolean listsElsewhere(String title) {
+        return titlesByDrive.values().stream().anyMatch(titles -> titles.contains(title));
     }
 
     boolean holdsElsewhere(String version) {
@@ -111,6 +124,7 @@ final class Shipment {
             versions.add(Versions.of(stored));
             titles.add(stored.blob().title());
         });
+        others.add(drive);
         versionsByDrive.put(driveId, versions);
         titlesByDrive.put(driveId, titles);
     }

@@ -1,6 +1,7 @@
 package dev.waybill.transfer.prepare;
 
 import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Run;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -20,6 +21,11 @@ public interface Source extends Closeable {
     /** An error here or from the content leaves out this item alone. */
     Content open(Item item) throws IOException;
 
+    /** Files of at most this many bytes are to be packed into archives. Zero packs nothing. */
+    default long packLimit() {
+        return 0;
+    }
+
     /** Takes what a scan finds. */
     interface Scan {
         /** Whether the user's patterns take a name. What they leave out is counted. */
@@ -37,5 +43,14 @@ public interface Source extends Closeable {
         void unreadable(String subject, IOException failure) throws IOException;
 
         void checkCancelled() throws IOException;
+
+        /** False where the drives hold an item with this name, length, time and stamp, so that it will not be read. */
+        boolean needs(Item item);
+
+        /** For notes, and for the progress of a long scan. */
+        Run run();
+
+        /** Room for a list that is too long for memory. The caller closes it. */
+        Spool newSpool();
     }
 }

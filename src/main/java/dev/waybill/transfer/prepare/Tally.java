@@ -43,6 +43,11 @@ final class Tally {
         run.report(finding);
     }
 
+    void leaveOutChanged(String subject) {
+        String message = "left out: it changed while it was read. Run again when it is at rest";
+        leaveOut(Finding.error("changed-while-read", subject, message));
+    }
+
     /** Returns whether the cause is one of I/O, which another run may get past. */
     boolean leaveOutUnreadable(String subject, IOException failure) throws IOException {
         Outcome outcome = Outcome.of(failure);

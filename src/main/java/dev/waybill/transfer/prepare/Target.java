@@ -51,6 +51,11 @@ final class Target implements Closeable {
 
     long plannedBytes;
 
+    /** The planned bytes that are moved twice: written as a source delivers them, and then read to be hashed. */
+    long scatteredBytes;
+
+    private final Path stateDir;
+
     Target(TransferDrive drive, String manifestName, DriveRecord record, Room room, Path stateDir) {
         this.drive = drive;
         this.root = drive.root();
@@ -58,6 +63,7 @@ final class Target implements Closeable {
         this.manifestName = manifestName;
         this.record = record;
         this.room = room;
+        this.stateDir = stateDir;
         this.tasks = new Spool(stateDir);
         this.replaced = new Spool(stateDir);
     }
@@ -86,6 +92,10 @@ final class Target implements Closeable {
             }
         }
         return present.isEmpty() ? wanted : present.getFirst();
+    }
+
+    Spool newSpool() {
+        return new Spool(stateDir);
     }
 
     boolean isEncrypted() {

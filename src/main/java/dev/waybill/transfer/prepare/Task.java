@@ -33,13 +33,7 @@ record Task(Kind kind, int list, Item item, BlobType type, String path, long ear
         out.writeBoolean(type == BlobType.PAGE);
         out.writeUTF(path);
         out.writeLong(earlier);
-        out.writeUTF(item.name());
-        out.writeUTF(item.snapshot() == null ? "" : item.snapshot());
-        out.writeLong(item.length());
-        out.writeLong(item.dataBytes());
-        out.writeLong(item.modified());
-        out.writeUTF(item.stamp());
-        out.writeUTF(item.locator());
+        item.writeTo(out);
     }
 
     static Task readFrom(DataInput in) throws IOException {
@@ -48,17 +42,6 @@ record Task(Kind kind, int list, Item item, BlobType type, String path, long ear
         BlobType type = in.readBoolean() ? BlobType.PAGE : BlobType.BLOCK;
         String path = in.readUTF();
         long earlier = in.readLong();
-        String name = in.readUTF();
-        String snapshot = in.readUTF();
-        Item item = new Item(
-                name,
-                snapshot.isEmpty() ? null : snapshot,
-                type,
-                in.readLong(),
-                in.readLong(),
-                in.readLong(),
-                in.readUTF(),
-                in.readUTF());
-        return new Task(kind, list, item, type, path, earlier);
+        return new Task(kind, list, Item.readFrom(in, type), type, path, earlier);
     }
 }

@@ -1,0 +1,147 @@
+package dev.waybill.transfer.prepare;
+
+import dev.waybill.format.amar.Amar;
+import dev.waybill.format.amar.AmarWriter;
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.pack.Pack;
+import dev.waybill.format.pack.PackIndex;
+import dev.waybill.hash.Fingerprints;
+import dev.waybill.io.LargeBuffer;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A pack, made in memory from its files as they are now. One that changes or cannot be read is left out alone. */
+final class PackContent implements Content {
+    private final Item planned;
+    private final LargeBuffer body;
+    private final List<PackIndex.Member> members = new ArrayList<>();
+    private MemorySegment head = MemorySegment.NULL;
+    private long bodyBytes;
+
+    private PackContent(Item planned) {
+        this.planned = planned;
+        // Files may have grown since the scan.
+        this.body = new LargeBuffer(planned.length() + planned.length() / 32 + (1 << 20));
+    }
+
+    static PackContent make(Item planned, List<Item> files, Load load, Tally tally) throws IOException {
+        PackContent pack = new PackContent(planned);
+        try {
+            pack.fill(files, load, tally);
+            return pack;
+        } catch (IOException | RuntimeException failure) {
+            pack.close();
+            throw failure;
+        }
+    }
+
+    PackIndex index() {
+        return new PackIndex(planned.modified(), members);
+    }
+
+    @Override
+    public Item item() {
+        long length = head.byteSize() + bodyBytes;
+        return new Item(
+                planned.name(),
+                null,
+                BlobType.BLOCK,
+                length,
+                length,
+                planned.modified(),
+                planned.stamp(),
+                planned.locator());
+    }
+
+    @Override
+    public boolean read(MemorySegment buffer, long position, long length) {
+        long ofHead = Math.clamp(head.byteSize() - position, 0, length);
+        if (ofHead > 0) {
+            MemorySegment.copy(head, position, buffer, 0, ofHead);
+        }
+        if (ofHead < length) {
+            MemorySegment.copy(body.memory(), position + ofHead - head.byteSize(), buffer, ofHead, length - ofHead);
+        }
+        return true;
+    }
+
+    @Override
+    public boolean hasChanged() {
+        return false;
+    }
+
+    @Override
+    public void close() {
+        body.close();
+    }
+
+    private void fill(List<Item> files, Load load, Tally tally) throws IOException {
+        AmarWriter writer = new AmarWriter(new Body());
+        byte[] record = new byte[(int) Math.min(Amar.MAX_RECORD, body.memory().byteSize())];
+        int ioFailures = 0;
+        try (LargeBuffer scratch = new LargeBuffer(body.memory().byteSize())) {
+            for (Item file : files) {
+                tally.run.meter().checkCancelled();
+                Item read;
+                try {
+                    read = read(load.source(), file, scratch.memory());
+                    ioFailures = 0;
+                } catch (IOException failure) {
+                    if (tally.leaveOutUnreadable(load.blobPath(file), failure)
+                            && ++ioFailures >= Copier.MOST_IO_FAILURES) {
+                        throw failure;
+                    }
+                    continue;
+                }
+                if (read == null) {
+                    tally.leaveOutChanged(load.blobPath(file));
+                } else {
+                    append(writer, read, scratch.memory(), record);
+                }
+            }
+        }
+        head = MemorySegment.ofArray(Pack.head(planned.name(), index()));
+    }
+
+    /** Returns the file as it was read, or null where it changed meanwhile, or has outgrown the pack. */
+    private @Nullable Item read(Source source, Item file, MemorySegment scratch) throws IOException {
+        try (Content content = source.open(file)) {
+            Item now = content.item();
+            boolean fits = bodyBytes + AmarWriter.encodedSize(now.name(), now.length())
+                            <= body.memory().byteSize()
+                    && now.length() - file.length() <= body.memory().byteSize() - planned.length();
+            return fits && content.read(scratch, 0, now.length()) && !content.hasChanged() ? now : null;
+        }
+    }
+
+    private void append(AmarWriter writer, Item file, MemorySegment data, byte[] record) throws IOException {
+        AmarWriter.Member member = writer.begin(file.name());
+        long offset = writer.position() + Pack.RECORD_HEAD;
+        for (long at = 0; at <= file.length(); at += Amar.MAX_RECORD) {
+            int length = (int) Math.min(Amar.MAX_RECORD, file.length() - at);
+            MemorySegment.copy(data, ValueLayout.JAVA_BYTE, at, record, 0, length);
+            member.write(Amar.CONTENT, record, 0, length, length < Amar.MAX_RECORD);
+        }
+        member.end();
+        members.add(new PackIndex.Member(
+                file.name(), offset, file.length(), file.modified(), Fingerprints.of(file.stamp())));
+    }
+
+    private final class Body extends OutputStream {
+        @Override
+        public void write(int value) {
+            body.memory().set(ValueLayout.JAVA_BYTE, bodyBytes++, (byte) value);
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) {
+            MemorySegment.copy(bytes, offset, body.memory(), ValueLayout.JAVA_BYTE, bodyBytes, length);
+            bodyBytes += length;
+        }
+    }
+}
