@@ -1,12 +1,19 @@
 package dev.waybill.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.waybill.io.Closer;
 import dev.waybill.io.Failure;
 import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.DriveRef;
+import dev.waybill.transfer.keep.StoredCollection;
 import dev.waybill.transfer.restore.Restore;
-import dev.waybill.transfer.restore.RestoreRequest;
+import dev.waybill.transfer.sink.Destination;
+import dev.waybill.transfer.sink.Sinks;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,11 +28,28 @@ import picocli.CommandLine.Parameters;
         description = {"Copy the blobs off drives, checking each hash on the way.", "Run it again to resume."},
         footer = {"%nExample:", "  waybill restore /media/AZ-01 /media/AZ-02 --to /srv/restored"})
 final class RestoreCommand implements Action {
+    private static final String KEEP = "keep:";
+
     @Parameters(paramLabel = "DRIVE", arity = "1..*", description = DriveOptions.DRIVE + " A disk image will do too.")
     List<Path> drives = new ArrayList<>();
 
-    @Option(names = "--to", paramLabel = "FOLDER", required = true, description = "Each blob goes to FOLDER/BlobPath.")
-    Path to = Path.of("");
+    @Option(
+            names = "--to",
+            paramLabel = "FOLDER",
+            description =
+                    "Each blob goes to FOLDER/BlobPath. With keep:FOLDER the blobs become a collection in that Keep volume, and its manifest is printed.")
+    @Nullable
+    String to;
+
+    @Option(names = "--volume", paramLabel = "FOLDER", description = "The same as --to keep:FOLDER.")
+    @Nullable
+    Path volume;
+
+    @Option(
+            names = "--unpack",
+            description =
+                    "Open packs of small files, take the newest version of each file, and extract VMA and Amanda archives beside themselves.")
+    boolean unpack;
 
     @Option(names = "--manifest", paramLabel = "FILE", description = "The manifest, where a single drive has several.")
     @Nullable
@@ -48,13 +72,43 @@ final class RestoreCommand implements Action {
         if (manifest != null && drives.size() > 1) {
             throw Failure.usage("--manifest goes with a single DRIVE");
         }
+        Destination destination = destination();
         try (Closer closer = new Closer()) {
             List<DriveRef> refs = driveOptions.attach(drives, true, closer, invocation).stream()
                     .map(ref -> ref.withManifest(manifest))
                     .toList();
-            return Restore.run(
-                    RestoreRequest.toFolder(refs, to, filterOptions.filter(), overwrite, writeOptions.dryRun),
-                    invocation.run());
+            Run run = destination.isKeepVolume() ? printingManifest(invocation) : invocation.run();
+            return Restore.run(Sinks.request(refs, filterOptions.filter(), destination), run);
         }
+    }
+
+    private Destination destination() throws Failure {
+        if ((to == null) == (volume == null)) {
+            throw Failure.usage("name one destination: --to FOLDER, or a Keep volume with --to keep:FOLDER");
+        }
+        boolean isKeep = to == null || to.startsWith(KEEP);
+        String folder = to == null ? String.valueOf(volume) : to.substring(isKeep ? KEEP.length() : 0);
+        if (folder.isEmpty()) {
+            throw Failure.usage("the destination names no folder. Give --to FOLDER or --to keep:FOLDER");
+        }
+        return new Destination(Path.of(folder), isKeep, overwrite, unpack, writeOptions.dryRun);
+    }
+
+    /** As with keep put, standard output takes the manifest alone, unless it is JSON. */
+    private static Run printingManifest(Invocation invocation) {
+        if (invocation.printer().isJson()) {
+            return invocation.run();
+        }
+        OutputStream out = invocation.printer().dataOutput();
+        return new Run(invocation.run().meter(), event -> {
+            invocation.run().report(event);
+            if (event instanceof StoredCollection collection) {
+                try {
+                    out.write(collection.manifest().getBytes(UTF_8));
+                } catch (IOException failure) {
+                    throw new UncheckedIOException(failure);
+                }
+            }
+        });
     }
 }

@@ -8,11 +8,11 @@ import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
-import dev.waybill.io.FolderWalk;
 import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.PathSelection;
 import dev.waybill.io.Sizes;
+import dev.waybill.io.TreeWalk;
 import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
@@ -154,9 +154,13 @@ public final class AmarCreate {
     }
 
     private void addTree(Folder root, String prefix) throws IOException {
-        FolderWalk.walk(root, new FolderWalk.Visitor() {
+        if (root.entries().isEmpty()) {
+            leaveOut("empty-folder", root.describe(""), "an empty folder");
+        }
+        TreeWalk.walkFilesFirst(root, new TreeWalk.Visitor() {
             @Override
-            public void file(String path, FileInfo info) throws IOException {
+            public void file(Folder parent, String path, Folder.Entry entry) throws IOException {
+                FileInfo info = TreeWalk.examine(parent, entry);
                 if (info.type() != FileInfo.Type.FILE) {
                     leaveOut("not-a-file", root.describe(path), info.type().description());
                 } else if (ownFiles.stream().anyMatch(info::isSameFile)) {
@@ -169,7 +173,7 @@ public final class AmarCreate {
             }
 
             @Override
-            public void emptyFolder(String path) {
+            public void empty(String path) {
                 leaveOut("empty-folder", root.describe(path), "an empty folder");
             }
         });

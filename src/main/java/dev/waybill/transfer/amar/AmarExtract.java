@@ -51,7 +51,13 @@ public final class AmarExtract implements ArchiveScan.Handler {
     }
 
     public static Outcome extract(ArchiveInput input, Path to, PathSelection selection, Run run) throws IOException {
-        try (Extraction target = Extraction.open(to, run);
+        return extract(input, Extraction.open(to, run), selection, run);
+    }
+
+    /** Closes the target. */
+    public static Outcome extract(ArchiveInput input, Extraction target, PathSelection selection, Run run)
+            throws IOException {
+        try (target;
                 RangeCopier copier = new RangeCopier()) {
             AmarExtract extract = new AmarExtract(input, target, copier, selection, run);
             ArchiveScan.scan(input, extract, error -> target.report(error, Outcome.DAMAGED));

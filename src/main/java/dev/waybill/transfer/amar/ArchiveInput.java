@@ -52,9 +52,18 @@ public final class ArchiveInput implements Closeable {
         if (info.type() != FileInfo.Type.FILE) {
             return open(new FileInputStream(path.toFile()), path.toString(), phase, meter);
         }
-        meter.phase(phase, info.size());
-        OpenFile file = OpenFile.read(path);
-        return new ArchiveInput(path.toString(), file.input(), file, meter).unwrap();
+        return open(OpenFile.read(path), phase, meter);
+    }
+
+    /** Takes over a regular file, and closes it even when this call fails. */
+    public static ArchiveInput open(OpenFile file, String phase, Meter meter) throws IOException {
+        try {
+            meter.phase(phase, file.size());
+        } catch (IOException failure) {
+            file.close();
+            throw failure;
+        }
+        return new ArchiveInput(file.name(), file.input(), file, meter).unwrap();
     }
 
     public static ArchiveInput open(InputStream in, String name, String phase, Meter meter) throws IOException {
@@ -64,6 +73,11 @@ public final class ArchiveInput implements Closeable {
 
     public String name() {
         return name;
+    }
+
+    /** Whether what lies inside any wrapping starts as an archive does. Call it in place of {@link #reader}. */
+    public boolean isArchive() throws IOException {
+        return new String(stream.readNBytes(Amar.MAGIC.length()), ISO_8859_1).equals(Amar.MAGIC);
     }
 
     /** Call it once. Offsets count from the archive's own start, inside any wrapping. */

@@ -5,6 +5,7 @@ import dev.waybill.format.amar.AmarRecord;
 import dev.waybill.transfer.Finding;
 import java.io.IOException;
 import java.util.BitSet;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** One pass over an archive, which turns its damage into findings, so that each operation words them alike. */
@@ -27,6 +28,11 @@ public final class ArchiveScan {
 
         /** The archive broke off while this file was open. */
         void incomplete(AmarRecord.Start file) throws IOException;
+    }
+
+    /** Whether a finding is one of a scan's own, which say that the archive is not whole. */
+    public static boolean isAboutDamage(Finding finding) {
+        return Set.of("stray-record", "partial-dump", "archive-damaged").contains(finding.code());
     }
 
     public static void scan(ArchiveInput input, Handler handler, Consumer<Finding> errors) throws IOException {

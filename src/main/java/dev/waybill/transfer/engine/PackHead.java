@@ -36,6 +36,7 @@ public final class PackHead implements BlobReader.Receiver {
         return Pack.isNamed(blob.blobPath())
                 && blob.type() == BlobType.BLOCK
                 && blob.snapshot() == null
+                && blob.listedBytes() == blob.length()
                 && blob.length() <= Pack.MAX_BYTES;
     }
 

@@ -65,10 +65,15 @@ public final class Extraction implements Closeable {
         if (present != null && present.type() != FileInfo.Type.FOLDER) {
             throw Failure.usage(folder + " is " + present.type().description() + ". Give --to a folder");
         }
-        Folder root = Folder.create(folder);
+        return open(Folder.create(folder), run);
+    }
+
+    /** Takes over an open folder, and locks it. */
+    public static Extraction open(Folder root, Run run) throws IOException {
         try {
             if (!root.tryLock()) {
-                throw Failure.refused("another run is writing to " + folder + ". Wait for it, or pick another folder");
+                throw Failure.refused(
+                        "another run is writing to " + root.name() + ". Wait for it, or pick another folder");
             }
             return new Extraction(root, run);
         } catch (IOException failure) {

@@ -6,7 +6,7 @@ import dev.waybill.format.keep.Locator;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
-import dev.waybill.io.FolderWalk;
+import dev.waybill.io.TreeWalk;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
 import java.io.IOException;
@@ -64,9 +64,10 @@ public final class KeepPut {
     }
 
     private void plan() throws IOException {
-        FolderWalk.walk(source, new FolderWalk.Visitor() {
+        TreeWalk.walkFilesFirst(source, new TreeWalk.Visitor() {
             @Override
-            public void file(String path, FileInfo info) throws IOException {
+            public void file(Folder parent, String path, Folder.Entry entry) throws IOException {
+                FileInfo info = TreeWalk.examine(parent, entry);
                 run.meter().checkCancelled();
                 if (info.type() == FileInfo.Type.FILE) {
                     checkPath(path);
@@ -74,12 +75,12 @@ public final class KeepPut {
                 } else {
                     String why = "left out: it is " + info.type().description() + ", which Keep cannot hold";
                     run.report(Finding.warning("not-a-file", source.describe(path), why));
-                    emptyFolder(Folder.parent(path));
+                    empty(Folder.parent(path));
                 }
             }
 
             @Override
-            public void emptyFolder(String path) throws IOException {
+            public void empty(String path) throws IOException {
                 if (!path.isEmpty()) {
                     checkPath(path);
                     collection.addFolder(path);

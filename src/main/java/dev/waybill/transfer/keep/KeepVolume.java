@@ -1,5 +1,7 @@
 package dev.waybill.transfer.keep;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.waybill.format.keep.Locator;
 import dev.waybill.hash.Md5;
 import dev.waybill.io.Buffers;
@@ -77,6 +79,23 @@ public final class KeepVolume implements Closeable {
             store(data, new Fingerprint(locator, sums), run, false);
         }
         return locator;
+    }
+
+    /** Keeps a manifest durably, in a folder that keepstore passes over, and returns the file's path. */
+    public String saveManifest(StoredCollection collection) throws IOException {
+        String name = collection.portableDataHash() + ".manifest";
+        try (Folder folder = root.createFolder("manifests")) {
+            // Two writers of one manifest would share its temporary name.
+            while (!folder.tryLock()) {
+                LockSupport.parkNanos(LOCK_WAIT_NANOS);
+            }
+            try (DurableFile file = DurableFile.create(folder, name, DurableFile.SHARED)) {
+                file.output().write(collection.manifest().getBytes(UTF_8));
+                file.commit();
+            }
+            root.sync();
+            return folder.describe(name);
+        }
     }
 
     /** How many blocks were written through this object. */

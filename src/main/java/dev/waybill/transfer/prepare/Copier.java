@@ -7,6 +7,7 @@ import dev.waybill.format.manifest.Range;
 import dev.waybill.io.Buffers;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Meter;
+import dev.waybill.io.SystemFailure;
 import dev.waybill.store.StoredBlob;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.engine.HashPipeline;
@@ -154,6 +155,10 @@ final class Copier {
                     pipeline.then(writer::abandon);
                 }
             } catch (Unreadable unreadable) {
+                if (!(unreadable.failure instanceof SystemFailure)) {
+                    // The drive is gone, and what is recorded of the item must stay for when it is back.
+                    throw unreadable.failure;
+                }
                 tally.leaveOutUnreadable(blobPath, unreadable.failure);
                 pipeline.then(writer::abandon);
             }

@@ -23,10 +23,13 @@ final class PackContent implements Content {
     private MemorySegment head = MemorySegment.NULL;
     private long bodyBytes;
 
+    /** The room that is left for files that have grown since the scan. */
+    private long slack;
+
     private PackContent(Item planned) {
         this.planned = planned;
-        // Files may have grown since the scan.
-        this.body = new LargeBuffer(planned.length() + planned.length() / 32 + (1 << 20));
+        this.slack = planned.length() / 32 + (1 << 20);
+        this.body = new LargeBuffer(planned.length() + slack);
     }
 
     static PackContent make(Item planned, List<Item> files, Load load, Tally tally) throws IOException {
@@ -112,10 +115,13 @@ final class PackContent implements Content {
     private @Nullable Item read(Source source, Item file, MemorySegment scratch) throws IOException {
         try (Content content = source.open(file)) {
             Item now = content.item();
-            boolean fits = bodyBytes + AmarWriter.encodedSize(now.name(), now.length())
-                            <= body.memory().byteSize()
-                    && now.length() - file.length() <= body.memory().byteSize() - planned.length();
-            return fits && content.read(scratch, 0, now.length()) && !content.hasChanged() ? now : null;
+            long growth = AmarWriter.encodedSize(now.name(), now.length())
+                    - AmarWriter.encodedSize(file.name(), file.length());
+            if (growth > slack || !content.read(scratch, 0, now.length()) || content.hasChanged()) {
+                return null;
+            }
+            slack -= growth;
+            return now;
         }
     }
 

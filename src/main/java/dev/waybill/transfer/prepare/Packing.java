@@ -103,7 +103,10 @@ final class Packing implements Closeable {
     }
 
     Content open(Item pack, Tally tally) throws IOException {
-        return PackContent.make(pack, filesOf(pack), load, tally);
+        Content content = PackContent.make(pack, filesOf(pack), load, tally);
+        // The plan counted an upper bound.
+        tally.run.meter().skip(Math.max(0, pack.length() - content.item().length()));
+        return content;
     }
 
     @Override

@@ -15,38 +15,50 @@ import dev.waybill.transfer.engine.BlobReader;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Restores each blob to a file below a folder, after looking at what is there already. */
-final class FolderSink implements Sink {
+public final class FolderSink implements Sink {
     private final @Nullable Folder root;
     private final @Nullable FolderWriter writer;
     private final boolean overwrite;
     private final RestoreTally tally;
+    private final Consumer<String> whole;
     private final Comparison comparison;
     private final RestoredNames names = new RestoredNames();
     private final Fingerprints received = new Fingerprints();
 
-    private FolderSink(@Nullable Folder root, @Nullable FolderWriter writer, boolean overwrite, RestoreTally tally) {
+    private FolderSink(
+            @Nullable Folder root,
+            @Nullable FolderWriter writer,
+            boolean overwrite,
+            RestoreTally tally,
+            Consumer<String> whole) {
         this.root = root;
         this.writer = writer;
         this.overwrite = overwrite;
         this.tally = tally;
+        this.whole = whole;
         this.comparison = new Comparison(tally.run().meter());
     }
 
-    static FolderSink open(Path folder, boolean overwrite, boolean dryRun, RestoreTally tally) throws IOException {
+    /** Opens the folder. {@code whole} hears, on any thread, of each file that holds its blob, new or not. */
+    public static FolderSink open(
+            Path folder, boolean overwrite, boolean dryRun, RestoreTally tally, Consumer<String> whole)
+            throws IOException {
         FileInfo info = FileInfo.find(folder);
         if (info != null && info.type() != FileInfo.Type.FOLDER) {
             throw Failure.usage(folder + " is " + info.type().description() + ". Name a folder to restore to");
         }
         if (dryRun) {
-            return new FolderSink(info == null ? null : Folder.open(folder), null, overwrite, tally);
+            return new FolderSink(info == null ? null : Folder.open(folder), null, overwrite, tally, whole);
         }
         Folder root = Folder.create(folder);
         try {
             lock(root, tally);
-            return new FolderSink(root, new FolderWriter(root.folder(""), overwrite, tally), overwrite, tally);
+            return new FolderSink(
+                    root, new FolderWriter(root.folder(""), overwrite, tally, whole), overwrite, tally, whole);
         } catch (IOException failure) {
             root.close();
             throw failure;
@@ -72,14 +84,9 @@ final class FolderSink implements Sink {
     @Override
     public BlobReader.@Nullable Receiver receive(Entry entry, Barrier earlier) throws IOException {
         Blob blob = entry.blob();
-        String path = names.choose(blob);
+        String path = names.choose(blob, tally);
         if (path == null) {
-            tally.failed(Finding.error("unsafe-name", blob.title(), "not restored: its name leads out of the folder"));
             return null;
-        }
-        if (!path.equals(RestoredNames.natural(blob))) {
-            String message = "restored as " + path + ", because no file can have its name here";
-            tally.run().report(Finding.warning("renamed", blob.title(), message));
         }
         if (!received.add(path) && writer != null) {
             // A blob of this name came before, and must have its file by the time that the two are compared.
@@ -117,6 +124,7 @@ final class FolderSink implements Sink {
         FileInfo existing = root == null ? null : root.find(path);
         if (root != null && existing != null && existing.type() == FileInfo.Type.FILE && isSame(root, path, blob)) {
             tally.present();
+            whole.accept(path);
             boolean hasSettings = entry.metadata() != null || entry.properties() != null;
             return writer == null || !hasSettings ? null : writer.settingsOnly(path);
         }

@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Writes restored files under temporary names, and names each only when it is sound and synced. */
@@ -28,6 +29,7 @@ final class FolderWriter implements Closeable, PendingFiles.Listener {
     private final Folder root;
     private final Existing existing;
     private final RestoreTally tally;
+    private final Consumer<String> whole;
     private final PendingFiles pending;
     /** The pending files that are blobs, and so are counted. */
     private final Set<String> blobs = new HashSet<>();
@@ -35,10 +37,11 @@ final class FolderWriter implements Closeable, PendingFiles.Listener {
     private @Nullable OpenFile large;
 
     /** Takes over the folder. */
-    FolderWriter(Folder root, boolean overwrite, RestoreTally tally) throws IOException {
+    FolderWriter(Folder root, boolean overwrite, RestoreTally tally, Consumer<String> whole) throws IOException {
         this.root = root;
         this.existing = overwrite ? Existing.REPLACE : Existing.KEEP;
         this.tally = tally;
+        this.whole = whole;
         try {
             this.pending = new PendingFiles(root, this);
         } catch (IOException failure) {
@@ -85,6 +88,7 @@ final class FolderWriter implements Closeable, PendingFiles.Listener {
     public void placed(String path, long size) {
         if (blobs.remove(path)) {
             tally.restored(size);
+            whole.accept(path);
         }
     }
 

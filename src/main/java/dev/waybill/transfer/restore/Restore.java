@@ -2,9 +2,12 @@ package dev.waybill.transfer.restore;
 
 import dev.waybill.format.manifest.Entry;
 import dev.waybill.format.manifest.Range;
+import dev.waybill.format.pack.Pack;
 import dev.waybill.hash.Md5Batch;
 import dev.waybill.io.Closer;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Meter;
+import dev.waybill.io.Sizes;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
@@ -13,6 +16,7 @@ import dev.waybill.transfer.engine.BlobReader;
 import dev.waybill.transfer.engine.DriveRef;
 import dev.waybill.transfer.engine.Faults;
 import dev.waybill.transfer.engine.ManifestFile;
+import dev.waybill.transfer.engine.PackHead;
 import dev.waybill.transfer.engine.Survey;
 import dev.waybill.transfer.engine.TransferDrive;
 import dev.waybill.transfer.engine.UnlistedFiles;
@@ -28,6 +32,7 @@ public final class Restore {
     private final Faults faults;
     private final RestoreTally tally;
     private long wantedBytes;
+    private long packs;
 
     private record Arrival(TransferDrive drive, ManifestFile manifest) {}
 
@@ -35,7 +40,7 @@ public final class Restore {
         this.request = request;
         this.run = run;
         this.faults = new Faults(run);
-        this.tally = new RestoreTally(run);
+        this.tally = new RestoreTally(run, faults);
     }
 
     public static Outcome run(RestoreRequest request, Run run) throws IOException {
@@ -71,17 +76,25 @@ public final class Restore {
         for (Arrival arrival : arrivals) {
             Survey.of(arrival.manifest(), run, entry -> {
                 wantedBytes += entry.blob().listedBytes();
+                packs += PackHead.isPack(entry.blob()) ? 1 : 0;
                 if (entry.complete()) {
                     sink.expect(entry);
                 }
             });
         }
+        if (packs > 0 && !sink.unpacks()) {
+            String message = "the drives hold " + Sizes.count(packs, "pack") + " of small files. Add --unpack to get"
+                    + " the files themselves";
+            run.report(Finding.note("packs-not-unpacked", request.destination().toString(), message));
+        }
         Md5Batch.expect(wantedBytes);
+        sink.plan(chooser -> preview(arrivals, chooser));
         run.meter().phase("restoring", wantedBytes);
         for (Arrival arrival : arrivals) {
             try (BlobReader reader = new BlobReader(arrival.drive(), run.meter())) {
                 boolean whole = arrival.manifest().read(_ -> {}, entry -> restore(entry, reader, sink));
                 reader.drain();
+                sink.endOfDrive();
                 if (whole && !request.dryRun()) {
                     UnlistedFiles.report(arrival.drive(), reader, run);
                 }
@@ -90,11 +103,29 @@ public final class Restore {
         sink.finish();
     }
 
+    private void preview(List<Arrival> arrivals, Sink.Chooser chooser) throws IOException {
+        run.meter().phase("planning", Meter.UNKNOWN);
+        for (Arrival arrival : arrivals) {
+            try (BlobReader reader = new BlobReader(arrival.drive(), run.meter())) {
+                arrival.manifest().read(_ -> {}, entry -> {
+                    run.meter().checkCancelled();
+                    BlobReader.Receiver receiver = entry.complete() ? chooser.choose(entry) : null;
+                    if (receiver != null) {
+                        reader.read(entry, receiver);
+                    }
+                });
+                reader.drain();
+            }
+        }
+    }
+
     private void restore(Entry entry, BlobReader reader, Sink sink) throws IOException {
         run.meter().checkCancelled();
         BlobReader.Receiver receiver = null;
-        if (!request.filter().takes(entry.blob().blobPath())) {
-            tally.excluded();
+        boolean sinkFilters =
+                sink.unpacks() && (entry.complete() || Pack.isNamed(entry.blob().blobPath()));
+        if (!sinkFilters && !request.filter().takes(entry.blob().blobPath())) {
+            tally.excluded(1);
         } else if (!entry.complete()) {
             String message = "not restored: the manifest's entry at line " + entry.line() + " is not sound";
             tally.failed(Finding.warning("not-restored", entry.blob().title(), message));

@@ -19,6 +19,6 @@ public record RestoreRequest(
     public static RestoreRequest toFolder(
             List<DriveRef> drives, Path folder, PathFilter filter, boolean overwrite, boolean dryRun) {
         return new RestoreRequest(
-                drives, folder, tally -> FolderSink.open(folder, overwrite, dryRun, tally), filter, dryRun);
+                drives, folder, tally -> FolderSink.open(folder, overwrite, dryRun, tally, _ -> {}), filter, dryRun);
     }
 }

@@ -4,16 +4,19 @@ import dev.waybill.io.Sizes;
 import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.Faults;
 import java.util.List;
 
 /** Accounts for every blob of a restore. Threads may share it. */
 public final class RestoreTally {
     private final Run run;
+    private final Faults faults;
     private long restored;
     private long bytes;
     private long present;
     private long failed;
     private long excluded;
+    private long superseded;
 
     record Restored(
             boolean ok,
@@ -24,6 +27,7 @@ public final class RestoreTally {
             long alreadyPresent,
             long notRestored,
             long excluded,
+            long olderVersions,
             long errors)
             implements Event {
 
@@ -38,13 +42,15 @@ public final class RestoreTally {
                     + Sizes.format(bytes) + " to " + to
                     + (alreadyPresent > 0 ? "; " + alreadyPresent + " there already" : "")
                     + (excluded > 0 ? "; " + excluded + " excluded" : "")
+                    + (olderVersions > 0 ? "; " + Sizes.count(olderVersions, "older version") + " passed over" : "")
                     + (notRestored > 0 ? "; " + notRestored + " NOT restored" : "")
                     + (errors > 0 ? ". " + Sizes.count(errors, "error") : ""));
         }
     }
 
-    RestoreTally(Run run) {
+    RestoreTally(Run run, Faults faults) {
         this.run = run;
+        this.faults = faults;
     }
 
     public Run run() {
@@ -71,8 +77,19 @@ public final class RestoreTally {
         run.report(why);
     }
 
-    synchronized void excluded() {
-        excluded++;
+    /** Reports an error that another run may get past. */
+    public void ioError(Finding error) {
+        run.report(error);
+        faults.countIoError();
+    }
+
+    /** A newer version of the blob is restored in its place. */
+    public synchronized void superseded() {
+        superseded++;
+    }
+
+    public synchronized void excluded(long count) {
+        excluded += count;
     }
 
     synchronized boolean tookNothing() {
@@ -80,6 +97,7 @@ public final class RestoreTally {
     }
 
     synchronized Restored summary(String destination, boolean dryRun, long errors) {
-        return new Restored(errors == 0, dryRun, destination, restored, bytes, present, failed, excluded, errors);
+        return new Restored(
+                errors == 0, dryRun, destination, restored, bytes, present, failed, excluded, superseded, errors);
     }
 }

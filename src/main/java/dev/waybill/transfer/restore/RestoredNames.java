@@ -6,12 +6,13 @@ import dev.waybill.hash.Fingerprints;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Names;
+import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.engine.TransferDrive;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses each blob's file in a restore. Azure allows names that no file system does, such as both a and a/b. */
-final class RestoredNames {
+public final class RestoredNames {
     private static final int MAX_NAME_BYTES = 255;
     private static final String OWN = TransferDrive.OWN_FOLDER + "/";
 
@@ -19,7 +20,7 @@ final class RestoredNames {
     /** The paths of blobs that are no snapshots, where a snapshot's file could want the same one. */
     private final Fingerprints likeSnapshots = new Fingerprints();
 
-    void expect(Blob blob) {
+    public void expect(Blob blob) {
         String folder = Folder.parent(blob.blobPath());
         while (!folder.isEmpty() && folders.add(folder)) {
             folder = Folder.parent(folder);
@@ -30,10 +31,22 @@ final class RestoredNames {
     }
 
     /** The blob's path, with {@code @} and the time after a snapshot's. */
-    static String natural(Blob blob) {
+    private static String natural(Blob blob) {
         return blob.snapshot() == null
                 ? blob.blobPath()
                 : blob.blobPath() + "@" + blob.snapshot().replace(':', '-').replace('/', '-');
+    }
+
+    /** Reports a blob that gets another name than its own. Null, and counted as failed, where it can have none. */
+    public @Nullable String choose(Blob blob, RestoreTally tally) {
+        String path = choose(blob);
+        if (path == null) {
+            tally.failed(Finding.error("unsafe-name", blob.title(), "not restored: its name leads out of the folder"));
+        } else if (!path.equals(natural(blob))) {
+            String message = "restored as " + path + ", because no file can have its name here";
+            tally.run().report(Finding.warning("renamed", blob.title(), message));
+        }
+        return path;
     }
 
     /** Null for a path that tries to lead out of the folder. */
@@ -59,7 +72,7 @@ final class RestoredNames {
     }
 
     /** Where a blob's metadata, properties or damaged remains go. */
-    static String beside(String kind, String path) {
+    public static String beside(String kind, String path) {
         return OWN + kind + "/" + path;
     }
 
