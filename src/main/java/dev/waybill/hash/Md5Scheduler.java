@@ -77,6 +77,10 @@ final class Md5Scheduler {
 
     /** Runs the jobs in their order. The lanes stay fullest when the longest come first. */
     static void run(List<Job> jobs) {
+        if (jobs.isEmpty()) {
+            // A scheduler needs the vector module, which is loaded only where some message goes into a lane.
+            return;
+        }
         Md5Scheduler scheduler = OF_THREAD.get();
         @Nullable Job[] lanes = new Job[LANES];
         MemorySegment[] sources = new MemorySegment[LANES];

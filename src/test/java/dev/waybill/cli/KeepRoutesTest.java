@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.waybill.testing.Data;
+import dev.waybill.testing.Tools;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -121,6 +122,16 @@ class KeepRoutesTest {
         host.restore("--unpack").expect(0);
 
         assertThat(host.restored.resolve("box/file")).hasContent("first");
+    }
+
+    @Test
+    void aFreshProcessHashesASmallBlockWithoutTheVectorModule() throws Exception {
+        Data.write(host.source.resolve("file"), "foo");
+
+        Tools.Output put = Tools.attempt(Cli.process("keep", "put", host.source, "--volume", temp.resolve("volume")));
+
+        assertThat(put.exit()).as(put.text()).isZero();
+        assertThat(put.text()).contains(". acbd18db4cc2f85cedef654fccc4a4d8+3 0:3:file");
     }
 
     private Path put(Path folder, Path volume) throws IOException {

@@ -9,9 +9,7 @@ import dev.waybill.io.Meter;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.security.MessageDigest;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -47,35 +45,6 @@ final class BlockHasher implements AutoCloseable {
         }
     }
 
-    /** Md5Lanes needs the vector module even where it uses no lane, and loads it only for a large group. */
-    private static final class Digests {
-        private static final long LARGE_GROUP = 640L << 20;
-
-        private final @Nullable Md5Lanes lanes;
-        private final List<MessageDigest> plain;
-
-        Digests(long[] sizes) {
-            lanes = Arrays.stream(sizes).sum() >= LARGE_GROUP ? new Md5Lanes(sizes) : null;
-            plain = Arrays.stream(sizes).mapToObj(_ -> Md5.newDigest()).toList();
-        }
-
-        void update(List<MemorySegment> pieces) {
-            if (lanes != null) {
-                lanes.update(pieces);
-                return;
-            }
-            for (int i = 0; i < pieces.size(); i++) {
-                plain.get(i).update(pieces.get(i).asByteBuffer());
-            }
-        }
-
-        List<Md5> finish() {
-            return lanes != null
-                    ? lanes.finish()
-                    : plain.stream().map(one -> Md5.fromBytes(one.digest())).toList();
-        }
-    }
-
     /** Takes whether the bytes that are hashed count as progress, or a later pass over them does. */
     BlockHasher(Meter meter, boolean counts) {
         this.meter = meter;
@@ -87,8 +56,8 @@ final class BlockHasher implements AutoCloseable {
         List<Result> results =
                 blocks.stream().map(block -> new Result(block.size())).toList();
         try {
-            Digests lanes =
-                    new Digests(blocks.stream().mapToLong(BlockData::size).toArray());
+            Md5Lanes lanes =
+                    new Md5Lanes(blocks.stream().mapToLong(BlockData::size).toArray());
             int longest = blocks.stream().mapToInt(BlockData::size).max().orElse(0);
             for (int offset = 0; offset < longest; offset += PIECE) {
                 List<MemorySegment> pieces = new ArrayList<>();
