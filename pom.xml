@@ -31,6 +31,12 @@
         <scope>import</scope>
       </dependency>
       <dependency>
+        <!-- The one that the Blob client was built against. Maven would take the HTTP client's older one. -->
+        <groupId>com.azure</groupId>
+        <artifactId>azure-core</artifactId>
+        <version>1.61.0</version>
+      </dependency>
+      <dependency>
         <!-- jqwik 1.9 runs on the JUnit Platform 1.x, which is JUnit 5. -->
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
