@@ -15,7 +15,10 @@ final class Commands {
             VmaCommand.class,
             AmarCommand.class,
             KeepCommand.class,
-            StructuredCommand.class);
+            StructuredCommand.class,
+            DaemonCommand.class,
+            ConfigCommand.class,
+            JobsCommand.class);
 
     private Commands() {}
 

@@ -9,4 +9,4 @@ import java.nio.file.Path;
  * @param run reports to the printer, and its meter is on display
  * @param stateDirIsNamed whether {@code --state-dir} was given
  */
-record Invocation(Terminal terminal, Printer printer, Run run, Path stateDir, boolean stateDirIsNamed) {}
+record Invocation(Terminal terminal, Printer printer, Run run, Path stateDir, boolean stateDirIsNamed, boolean debug) {}

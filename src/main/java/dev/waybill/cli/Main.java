@@ -78,8 +78,8 @@ public final class Main {
         try {
             Outcome outcome;
             try {
-                outcome =
-                        action.run(new Invocation(root.terminal, printer, run, root.stateDir(), root.stateDir != null));
+                outcome = action.run(new Invocation(
+                        root.terminal, printer, run, root.stateDir(), root.stateDir != null, root.debug));
             } finally {
                 display.stop();
             }

@@ -71,6 +71,11 @@ final class Printer {
         }
     }
 
+    /** Prints, as a result, an event that was stored in both its forms. */
+    synchronized void replay(String asJson, String asText) {
+        (json ? asJson : asText).lines().forEach(line -> write(false, Names.printable(line) + "\n"));
+    }
+
     /** A line for a person, on standard error. */
     synchronized void message(String line) {
         write(true, Names.printable(line) + "\n");

@@ -129,7 +129,7 @@ public final class Folder extends Descriptor {
 
     /** The names in this folder, sorted. */
     public List<String> list() throws SystemFailure {
-        return entries().stream().map(Entry::name).toList();
+        return new ArrayList<>(entries().stream().map(Entry::name).toList());
     }
 
     /** What is in this folder, sorted by name. Most file systems give each entry's type without a look at the file. */
@@ -215,6 +215,11 @@ public final class Folder extends Descriptor {
         long unit = Math.max(1, statvfs.get(JAVA_LONG, 8));
         boolean readOnly = (statvfs.get(JAVA_LONG, 72) & 1) != 0;
         return new Space(statvfs.get(JAVA_LONG, 32) * unit, statvfs.get(JAVA_LONG, 16) * unit, unit, readOnly);
+    }
+
+    /** A short path to a name in this folder, good while the folder is open. A socket's path holds only 107 bytes. */
+    public Path shortPath(String name) {
+        return Path.of("/proc/self/fd", Integer.toString(number()), name);
     }
 
     /** The whole path of a name in this folder, for messages. */

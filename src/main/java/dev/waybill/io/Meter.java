@@ -1,8 +1,9 @@
 package dev.waybill.io;
 
 import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Counts a run's bytes for its progress display, holds it to a rate, and carries its cancellation. */
@@ -11,9 +12,9 @@ public final class Meter {
     private static final long SECOND = 1_000_000_000L;
 
     private final AtomicLong paidUntil = new AtomicLong(System.nanoTime());
+    private final CountDownLatch cancellation = new CountDownLatch(1);
     private volatile Phase phase = new Phase("", UNKNOWN);
     private volatile long bytesPerSecond;
-    private volatile boolean cancelled;
 
     /**
      * A moment's progress.
@@ -70,8 +71,8 @@ public final class Meter {
             // Idle time earns at most a tenth of a second of credit.
             long earliest = System.nanoTime() - SECOND / 10;
             long until = paidUntil.updateAndGet(paid -> Math.max(paid, earliest) + cost);
-            while (!cancelled && bytesPerSecond > 0 && until - System.nanoTime() > 0) {
-                nap(until);
+            while (bytesPerSecond > 0 && until - System.nanoTime() > 0) {
+                pause(Duration.ofNanos(Math.min(until - System.nanoTime(), SECOND / 10)));
             }
         }
         checkCancelled();
@@ -79,28 +80,31 @@ public final class Meter {
 
     /** Waits, unless the run is cancelled. */
     public void pause(Duration time) throws Failure {
-        long until = System.nanoTime() + time.toNanos();
-        while (!cancelled && until - System.nanoTime() > 0) {
-            nap(until);
-        }
+        awaitCancellation(time);
         checkCancelled();
     }
 
-    private static void nap(long until) {
-        LockSupport.parkNanos(Math.min(until - System.nanoTime(), SECOND / 20));
+    /** Returns whether the run is cancelled, once it is or the time is up. */
+    public boolean awaitCancellation(Duration time) {
+        try {
+            return cancellation.await(time.toNanos(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException _) {
+            cancel();
+            return true;
+        }
     }
 
     /** Asks the run to stop. This is a flag because an interrupt would close channels under it. */
     public void cancel() {
-        cancelled = true;
+        cancellation.countDown();
     }
 
     public boolean isCancelled() {
-        return cancelled;
+        return cancellation.getCount() == 0;
     }
 
     public void checkCancelled() throws Failure {
-        if (cancelled) {
+        if (isCancelled()) {
             throw new Failure(Failure.Kind.INTERRUPTED, "interrupted", null);
         }
     }

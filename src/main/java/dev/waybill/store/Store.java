@@ -66,15 +66,20 @@ public final class Store implements Closeable {
         }
     }
 
-    /** Opens the database in a state folder, making or migrating it as needed. */
-    public static Store open(Path stateDir) throws IOException {
+    /** Opens a state folder, making it as needed. */
+    public static Folder openFolder(Path stateDir) throws Failure {
         try {
-            Folder.create(stateDir).close();
+            return Folder.create(stateDir);
         } catch (SystemFailure failure) {
             boolean isIo = failure.errno() == Errno.EIO || failure.isOutOfSpace();
             String message = Errors.message(failure) + ". Name another state folder with --state-dir";
             throw new Failure(isIo ? Failure.Kind.IO : Failure.Kind.USAGE, message, failure);
         }
+    }
+
+    /** Opens the database in a state folder, making or migrating it as needed. */
+    public static Store open(Path stateDir) throws IOException {
+        openFolder(stateDir).close();
         Store store = new Store(stateDir.toAbsolutePath().resolve(FILE_NAME));
         try {
             store.migrate();

@@ -4,6 +4,7 @@ import dev.waybill.drive.Disk;
 import dev.waybill.drive.DiskImage;
 import dev.waybill.drive.Drives;
 import dev.waybill.drive.Mount;
+import dev.waybill.drive.RecoveryPassword;
 import dev.waybill.drive.Volume;
 import dev.waybill.io.Closer;
 import dev.waybill.io.Failure;
@@ -11,7 +12,10 @@ import dev.waybill.io.FileInfo;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -40,19 +44,24 @@ public final class Attachment {
         if (mountPoint != null) {
             return mountPoint;
         }
-        return mount(volume, readOnly, keyFile, mounts, closer, run).folder();
-    }
-
-    public static Mount mount(
-            Volume volume, boolean readOnly, @Nullable Path keyFile, Path mounts, Closer closer, Run run)
-            throws IOException {
-        List<String> passwords = keyFile == null || !volume.bitLocker() ? List.of() : List.of(Secrets.text(keyFile));
-        Path folder = mounts.resolve(String.valueOf(volume.device().getFileName()));
-        Mount mount = closer.add(Mount.open(volume, folder, readOnly, passwords));
+        Mount mount = closer.add(mount(volume, readOnly, keyFile == null ? List.of() : List.of(keyFile), mounts));
         for (String warning : mount.warnings()) {
             run.report(Finding.warning("unclean-volume", volume.device().toString(), warning));
         }
-        return mount;
+        return mount.folder();
+    }
+
+    /** Mounts a volume below a folder. The key files are read only for a volume that is locked. */
+    public static Mount mount(Volume volume, boolean readOnly, List<Path> keyFiles, Path mounts) throws IOException {
+        List<String> passwords = new ArrayList<>();
+        for (Path file : volume.bitLocker() ? keyFiles : List.<Path>of()) {
+            String text = Secrets.text(file);
+            RecoveryPassword.parse(text, file.toString());
+            passwords.add(text);
+        }
+        Files.createDirectories(
+                mounts, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+        return Mount.open(volume, mounts.resolve(String.valueOf(volume.device().getFileName())), readOnly, passwords);
     }
 
     /** The volume itself, or a whole disk's first data volume. */

@@ -1,5 +1,6 @@
 package dev.waybill.transfer.engine;
 
+import dev.waybill.drive.Volume;
 import dev.waybill.io.Failure;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -11,16 +12,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param driveId takes the place of the serial
  * @param manifest null to look in the drive's root
+ * @param expected the volume that must be mounted at the root, where the caller has chosen the drive by it
  */
 public record DriveRef(
-        Path root, @Nullable String driveId, @Nullable Path manifest) {
+        Path root,
+        @Nullable String driveId,
+        @Nullable Path manifest,
+        @Nullable Volume expected) {
 
     public DriveRef(Path root, @Nullable String driveId) {
-        this(root, driveId, null);
+        this(root, driveId, null, null);
     }
 
     public DriveRef withManifest(@Nullable Path other) {
-        return new DriveRef(root, driveId, other);
+        return new DriveRef(root, driveId, other, expected);
     }
 
     /** Pairs drives with their ids, in order. Either none has an id, or each has. */

@@ -15,6 +15,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -52,8 +53,19 @@ public final class TransferDrive implements Closeable {
         if (id != null && (id.isBlank() || !Names.printable(id).equals(id))) {
             throw Failure.usage("'" + id + "' is not a drive id. Give the serial number from the drive's label");
         }
+        TransferDrive drive = new TransferDrive(ref, openRoot(ref), run);
         try {
-            return new TransferDrive(ref, Folder.open(ref.root()), run);
+            drive.requireExpectedVolume();
+        } catch (IOException failure) {
+            drive.close();
+            throw failure;
+        }
+        return drive;
+    }
+
+    private static Folder openRoot(DriveRef ref) throws Failure {
+        try {
+            return Folder.open(ref.root());
         } catch (SystemFailure failure) {
             if (failure.errno() == Errno.ENOTDIR) {
                 throw Failure.usage(ref.root() + " is not a folder. Mount the drive, and name its mount point");
@@ -158,6 +170,22 @@ public final class TransferDrive implements Closeable {
     @Override
     public void close() throws IOException {
         root.close();
+    }
+
+    /** Asked once the root is open, so that a drive pulled a moment ago cannot leave its bare mount point in its place. */
+    private void requireExpectedVolume() throws IOException {
+        Volume expected = ref.expected();
+        if (expected == null) {
+            return;
+        }
+        FileInfo now = FileInfo.find(ref.root());
+        if (volume == null
+                || now == null
+                || !now.isSameFile(root.info())
+                || !volume.device().equals(expected.device())
+                || !Objects.equals(volume.uuid(), expected.uuid())) {
+            throw Failure.io(name() + ": the drive is no longer mounted here");
+        }
     }
 
     private static String deviceNumber(Volume volume) throws IOException {

@@ -1,0 +1,60 @@
+package dev.waybill.cli;
+
+import dev.waybill.config.ConfigReader;
+import dev.waybill.daemon.Control;
+import dev.waybill.io.Failure;
+import dev.waybill.store.Store;
+import dev.waybill.transfer.Event;
+import dev.waybill.transfer.Outcome;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Finds the daemon that a command is about, and its state. */
+final class DaemonOptions {
+    private static final Path SERVICE_STATE = Path.of("/var/lib/waybill");
+
+    @Option(names = "--config", paramLabel = "FILE", description = "Take the state folder from this configuration.")
+    @Nullable
+    Path configFile;
+
+    record Answer(String message) implements Event {
+        @Override
+        public String type() {
+            return "accepted";
+        }
+
+        @Override
+        public List<String> lines() {
+            return List.of(message);
+        }
+    }
+
+    /** Where nothing names a folder and the user's own has no daemon, the installed service is meant. */
+    Path stateDir(Invocation invocation) throws Failure {
+        if (configFile != null) {
+            return ConfigReader.read(configFile, invocation.stateDir(), invocation.stateDirIsNamed())
+                    .stateDir();
+        }
+        boolean isChosen = invocation.stateDirIsNamed()
+                || invocation.terminal().environment().containsKey("WAYBILL_STATE_DIR");
+        boolean hasOwn = Files.exists(invocation.stateDir().resolve("drop"));
+        return !isChosen && !hasOwn && Files.isDirectory(SERVICE_STATE) ? SERVICE_STATE : invocation.stateDir();
+    }
+
+    Store openStore(Invocation invocation) throws IOException {
+        Path stateDir = stateDir(invocation);
+        if (Files.isDirectory(stateDir) && !Files.isWritable(stateDir)) {
+            throw Failure.refused(stateDir + " belongs to another user. Run the command with sudo");
+        }
+        return Store.open(stateDir);
+    }
+
+    Outcome tell(Invocation invocation, Control.Verb verb, String argument) throws IOException {
+        invocation.run().report(new Answer(Control.send(stateDir(invocation), verb, argument)));
+        return Outcome.OK;
+    }
+}

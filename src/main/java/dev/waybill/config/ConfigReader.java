@@ -1,0 +1,121 @@
+package dev.waybill.config;
+
+import dev.waybill.config.InvalidConfig.Problem;
+import dev.waybill.io.Failure;
+import dev.waybill.io.TextFiles;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.Node;
+
+/** Reads a configuration file. It looks at no other file, so a drive or a secret may still be absent. */
+public final class ConfigReader {
+    private static final int MAX_BYTES = 1 << 20;
+    private static final Pattern ADDRESS = Pattern.compile("(?:(?:\\[([0-9a-fA-F:.]+)]|([\\w.-]*)):)?(\\d{1,5})");
+
+    private ConfigReader() {}
+
+    /**
+     * Throws an {@link InvalidConfig} for anything wrong inside the file.
+     *
+     * @param stateDirIsNamed whether {@code stateDir} outranks the file's, or only stands in for it
+     */
+    public static Config read(Path file, Path stateDir, boolean stateDirIsNamed) throws Failure {
+        return parse(TextFiles.read(file, MAX_BYTES), file, stateDir, stateDirIsNamed);
+    }
+
+    static Config parse(String text, Path file, Path stateDir, boolean stateDirIsNamed) throws InvalidConfig {
+        List<Problem> problems = new ArrayList<>();
+        Section top = new Section(file, compose(text, file), "", problems);
+        Path inFile = top.get("state-dir", top::path, stateDir);
+        Path state = (stateDirIsNamed ? stateDir : inFile).toAbsolutePath();
+        Section scan = top.section("scan");
+        Config config = new Config(
+                state,
+                top.get("drop-dir", top::path, state.resolve("drop")),
+                top.get("settle", Durations::parse, Config.DEFAULT_SETTLE),
+                scan.get("schedule", Schedule::parse, Config.DEFAULT_SCAN),
+                scan.has("mount-roots") ? scan.list("mount-roots", scan::path) : List.of(Path.of("/media")),
+                http(top),
+                top.get("parallel-runs", ConfigReader::count, Config.DEFAULT_PARALLEL_RUNS),
+                jobs(top));
+        if (state.startsWith(config.dropDir())) {
+            top.problem("drop-dir", "the state folder lies inside it, and would be taken for an arrival");
+        }
+        scan.rejectOthers("of scan");
+        top.rejectOthers("at the top level");
+        if (!problems.isEmpty()) {
+            problems.sort(Comparator.comparingInt(Problem::line));
+            throw new InvalidConfig(problems);
+        }
+        return config;
+    }
+
+    private static @Nullable Node compose(String text, Path file) throws InvalidConfig {
+        LoaderOptions options = new LoaderOptions();
+        options.setMergeOnCompose(true);
+        try {
+            // Text pasted from a web page or a mail has no-break spaces, and DOS ends a file with Ctrl-Z.
+            return new Yaml(options)
+                    .compose(new StringReader(text.replace('\u00A0', ' ').replace("\032", "")));
+        } catch (MarkedYAMLException wrong) {
+            int line =
+                    wrong.getProblemMark() == null ? 1 : wrong.getProblemMark().getLine() + 1;
+            String reason = String.valueOf(wrong.getProblem());
+            String help = String.valueOf(wrong.getContext()).contains("alias") || reason.contains("alias")
+                    ? "A value that starts with * needs quotes"
+                    : reason.contains("TAB") ? "Indent with spaces" : "Check the indentation and the quotes";
+            throw new InvalidConfig(
+                    List.of(new Problem(file.toString(), line, "", "not YAML: " + reason + ". " + help)));
+        } catch (YAMLException | IllegalArgumentException | ClassCastException wrong) {
+            throw new InvalidConfig(List.of(new Problem(file.toString(), 1, "", "not YAML: " + wrong.getMessage())));
+        }
+    }
+
+    private static Config.@Nullable Listen http(Section top) {
+        boolean isOff = top.get("http", text -> text.matches("(?i)off|false|no"), false);
+        return isOff ? null : top.get("http", ConfigReader::address, Config.DEFAULT_HTTP);
+    }
+
+    private static Config.Listen address(String text) {
+        Matcher address = ADDRESS.matcher(text);
+        if (!address.matches() || Integer.parseInt(address.group(3)) > 65_535) {
+            throw new IllegalArgumentException("'" + text + "' is not an address such as 127.0.0.1:8742, or off");
+        }
+        String host = address.group(1) != null ? address.group(1) : address.group(2);
+        boolean hasHost = host != null && !host.isEmpty();
+        return new Config.Listen(hasHost ? host : "127.0.0.1", Integer.parseInt(address.group(3)), true);
+    }
+
+    private static int count(String text) {
+        if (!text.matches("[1-9]\\d{0,2}")) {
+            throw new IllegalArgumentException("'" + text + "' is not a number from 1 to 999");
+        }
+        return Integer.parseInt(text);
+    }
+
+    private static List<Job> jobs(Section top) {
+        List<Job> jobs = new ArrayList<>();
+        Set<String> names = new HashSet<>();
+        for (Section section : top.sections("jobs")) {
+            Job job = JobReader.read(section);
+            if (job != null && !job.name().isEmpty() && !names.add(job.name())) {
+                section.problem("name", "two jobs are named " + job.name());
+            } else if (job != null) {
+                jobs.add(job);
+            }
+        }
+        return List.copyOf(jobs);
+    }
+}

@@ -1,0 +1,41 @@
+package dev.waybill.config;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A standing order: which drives it takes, and what it does with them.
+ *
+ * @param limitRate bytes a second, or zero
+ */
+public record Job(
+        String name,
+        Task task,
+        DriveSelector drives,
+        @Nullable Schedule schedule,
+        Handling handling,
+        long limitRate,
+        Hooks hooks) {
+
+    /**
+     * How a job treats its drives.
+     *
+     * @param mount whether it mounts them, and then unmounts them again
+     * @param unmount whether it also unmounts those that it found mounted
+     * @param driveId for a disk that gives no serial; may hold <code>{label}</code>
+     */
+    public record Handling(
+            boolean mount,
+            boolean unmount,
+            @Nullable Path bitLockerKeyFile,
+            @Nullable String driveId) {
+        static final Handling NONE = new Handling(false, false, null, null);
+    }
+
+    /** The commands that follow a run. Each is empty, or a program and its arguments. */
+    public record Hooks(List<String> onSuccess, List<String> onFailure, Duration timeout) {
+        static final Hooks NONE = new Hooks(List.of(), List.of(), Duration.ofMinutes(1));
+    }
+}

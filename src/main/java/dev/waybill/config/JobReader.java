@@ -1,0 +1,240 @@
+package dev.waybill.config;
+
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.manifest.Disposition;
+import dev.waybill.io.Failure;
+import dev.waybill.io.Glob;
+import dev.waybill.io.Sizes;
+import dev.waybill.transfer.engine.PathFilter;
+import dev.waybill.transfer.prepare.Load;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one entry of {@code jobs}. */
+final class JobReader {
+    private static final List<String> TYPES = List.of("import", "export", "verify", "restore-vm", "upload");
+    private static final Pattern PLACEHOLDER = Pattern.compile("\\{([^{}]*)}");
+    private static final Pattern FORMAT = Pattern.compile("(vma:|amar:|keep:)?(.*)", Pattern.DOTALL);
+
+    private final Section job;
+
+    private JobReader(Section job) {
+        this.job = job;
+    }
+
+    /** Null where the type is not known, after which the other keys cannot be judged. */
+    static @Nullable Job read(Section section) {
+        return new JobReader(section).read();
+    }
+
+    private @Nullable Job read() {
+        String name = job.require("name", JobReader::name, "");
+        String type = job.require("type", text -> oneOf(text, TYPES), "");
+        if (type.isEmpty()) {
+            return null;
+        }
+        Task task = switch (type) {
+            case "import" -> importTask();
+            case "export" -> exportTask();
+            case "verify" -> new Task.Verify(job.flag("quick", false), job.flag("ready-to-ship", false));
+            case "restore-vm" -> restoreVmTask();
+            default -> uploadTask();
+        };
+        Job.Handling handling = new Job.Handling(
+                job.flag("mount", false),
+                job.flag("unmount", false),
+                job.get("bitlocker-key-file", job::secretFile),
+                job.get("drive-id", text -> placeholders(text, "label")));
+        Schedule schedule = task instanceof Task.RestoreVm ? null : job.get("schedule", Schedule::parse);
+        Job.Hooks hooks = new Job.Hooks(
+                command("on-success"),
+                command("on-failure"),
+                job.get("hook-timeout", Durations::parse, Job.Hooks.NONE.timeout()));
+        DriveSelector drives = drives(task instanceof Task.Import || handling.mount());
+        long limitRate = job.get("limit-rate", Sizes::parse, 0L);
+        job.rejectOthers("of " + (type.matches("[aeiou].*") ? "an " : "a ") + type + " job");
+        return new Job(name, task, drives, schedule, handling, limitRate, hooks);
+    }
+
+    private DriveSelector drives(boolean required) {
+        Section drives = job.section("drives");
+        DriveSelector selector = new DriveSelector(
+                drives.get("label", text -> Glob.parse(text.toUpperCase(Locale.ROOT))),
+                drives.list("serials", String::strip));
+        int before = job.problemCount();
+        drives.rejectOthers("of drives");
+        if (!selector.namesDrives() && job.has("drives") && job.problemCount() == before) {
+            job.problem("drives", "give a label or serials");
+        } else if (required && !job.has("drives")) {
+            job.problem("drives", "a job that writes or mounts drives must name them, as in drives: {label: \"AZ-*\"}");
+        }
+        return selector;
+    }
+
+    private Task importTask() {
+        job.requireKey("sources");
+        List<Task.SourceEntry> sources = new ArrayList<>();
+        for (Section source : job.sections("sources")) {
+            sources.add(source(source));
+            source.rejectOthers("of a source");
+        }
+        if (sources.isEmpty() && job.has("sources")) {
+            job.problem("sources", "the list is empty");
+        }
+        return new Task.Import(List.copyOf(sources), credential(), job.flag("read-back", true));
+    }
+
+    private Task.SourceEntry source(Section source) {
+        String path = source.require("path", text -> withFormat(text, source), "");
+        String container = inherited(source, "container", JobReader::container);
+        if (container == null && !job.has("container")) {
+            source.requireKey("container");
+        }
+        String type = inherited(source, "blob-type", text -> oneOf(text, List.of("auto", "block", "page")));
+        PathFilter common = filter(job);
+        PathFilter own = filter(source);
+        return new Task.SourceEntry(
+                path,
+                Objects.requireNonNullElse(container, ""),
+                type == null || type.equals("auto") ? null : BlobType.valueOf(type.toUpperCase(Locale.ROOT)),
+                inherited(source, "disposition", JobReader::disposition),
+                inherited(source, "metadata", job::path),
+                inherited(source, "properties", job::path),
+                new PathFilter(
+                        own.includes().isEmpty() ? common.includes() : own.includes(),
+                        Stream.concat(common.excludes().stream(), own.excludes().stream())
+                                .toList()),
+                inherited(source, "volume", job::path),
+                Objects.requireNonNullElse(inherited(source, "pack-small-files", Sizes::parse), 0L));
+    }
+
+    /** A source's own value, else its job's. */
+    private <T> @Nullable T inherited(Section source, String key, Function<String, T> parser) {
+        T common = job.get(key, parser);
+        T own = source.get(key, parser);
+        return own != null ? own : common;
+    }
+
+    private Task exportTask() {
+        String to = job.require("restore-to", text -> placeholders(withFormat(text, job), "drive-id", "label"), "");
+        boolean isKeep = to.startsWith("keep:");
+        if (!isKeep && !to.isEmpty() && !to.startsWith("/")) {
+            job.problem("restore-to", "this takes a folder, or keep:FOLDER");
+        }
+        return new Task.Export(
+                isKeep ? to.substring("keep:".length()) : to,
+                isKeep,
+                job.flag("overwrite", false),
+                job.flag("unpack", false),
+                filter(job));
+    }
+
+    private Task restoreVmTask() {
+        Glob archives = job.require("archives", Glob::parse, Glob.parse("*"));
+        Map<String, Path> devices = job.map("devices", job::path);
+        String folder =
+                job.get("extract-to", text -> placeholders(job.path(text).toString(), "archive"));
+        if (devices.isEmpty() && !job.has("extract-to")) {
+            job.problem("devices", "give devices, as in devices: {drive-scsi0: /dev/vg0/web}, or extract-to");
+        }
+        if (devices.values().stream().distinct().count() < devices.size()) {
+            job.problem("devices", "two disks go to one device");
+        }
+        return new Task.RestoreVm(archives, devices, folder, job.flag("overwrite", false));
+    }
+
+    private Task uploadTask() {
+        return new Task.Upload(
+                job.require("endpoint", JobReader::endpoint, ""),
+                job.get("account", String::strip),
+                credential(),
+                job.get("log-dir", job::path));
+    }
+
+    private Task.CredentialFiles credential() {
+        if (job.has("sas-file") && job.has("key-file")) {
+            job.problem("key-file", "give sas-file or key-file, not both");
+        }
+        return new Task.CredentialFiles(job.get("sas-file", job::secretFile), job.get("key-file", job::secretFile));
+    }
+
+    private List<String> command(String key) {
+        List<String> command = job.list(key, text -> text);
+        if (command.size() == 1 && command.getFirst().contains(" ") && !job.isList(key)) {
+            job.problem(key, "no shell runs this. Write a list, as in [/usr/bin/mail, -s, Done, root]");
+        }
+        if (command.isEmpty()
+                || !command.getFirst().contains("/")
+                || command.getFirst().startsWith("~")) {
+            return command;
+        }
+        List<String> resolved = new ArrayList<>(command);
+        resolved.set(0, job.path(command.getFirst()).toString());
+        return List.copyOf(resolved);
+    }
+
+    private static PathFilter filter(Section section) {
+        return new PathFilter(section.list("include", Glob::parse), section.list("exclude", Glob::parse));
+    }
+
+    private static String withFormat(String text, Section section) {
+        Matcher parts = FORMAT.matcher(text);
+        return parts.matches() ? Objects.requireNonNullElse(parts.group(1), "") + section.path(parts.group(2)) : text;
+    }
+
+    private static String name(String text) {
+        if (!text.matches("[\\p{L}\\p{N}][\\p{L}\\p{N} ._-]{0,63}")) {
+            throw new IllegalArgumentException("a name is up to 64 letters, digits, blanks, dots and hyphens");
+        }
+        return text;
+    }
+
+    private static String container(String text) {
+        try {
+            return Load.checkDestination(text);
+        } catch (Failure wrong) {
+            throw new IllegalArgumentException(wrong.getMessage(), wrong);
+        }
+    }
+
+    private static Disposition disposition(String text) {
+        return Objects.requireNonNull(Disposition.parse(oneOf(text, List.of("rename", "overwrite", "no-overwrite"))));
+    }
+
+    private static String endpoint(String text) {
+        if (!text.matches("(?i)https?://[^?@\\s]+")) {
+            throw new IllegalArgumentException(
+                    "write a URL such as https://ACCOUNT.blob.core.windows.net, without a SAS");
+        }
+        return text;
+    }
+
+    private static String placeholders(String text, String... allowed) {
+        for (Matcher found = PLACEHOLDER.matcher(text); found.find(); ) {
+            if (!List.of(allowed).contains(found.group(1))) {
+                throw new IllegalArgumentException(
+                        found.group() + " is not a placeholder here. Use {" + String.join("} or {", allowed) + "}");
+            }
+        }
+        return text;
+    }
+
+    private static String oneOf(String text, List<String> words) {
+        String word = text.toLowerCase(Locale.ROOT).replace('_', '-');
+        if (!words.contains(word)) {
+            String meant = Spelling.closest(word, words);
+            throw new IllegalArgumentException("'" + text + "' is not one of " + String.join(", ", words)
+                    + (meant == null ? "" : ". Did you mean " + meant + "?"));
+        }
+        return word;
+    }
+}

@@ -1,0 +1,80 @@
+package dev.waybill.config;
+
+import dev.waybill.drive.RecoveryPassword;
+import dev.waybill.io.Errors;
+import dev.waybill.io.Failure;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.engine.Secrets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Looks at the files that a configuration names. What is wrong is a warning, as it may be right by the first run. */
+public final class NamedFiles {
+    private final Job job;
+    private final List<Finding> findings;
+
+    private interface Reading {
+        void of(Path file) throws Failure;
+    }
+
+    private NamedFiles(Job job, List<Finding> findings) {
+        this.job = job;
+        this.findings = findings;
+    }
+
+    public static List<Finding> check(Config config) {
+        List<Finding> findings = new ArrayList<>();
+        config.jobs().forEach(job -> new NamedFiles(job, findings).check());
+        return findings;
+    }
+
+    private void check() {
+        secret(job.handling().bitLockerKeyFile(), file -> RecoveryPassword.parse(Secrets.text(file), file.toString()));
+        for (List<String> hook : List.of(job.hooks().onSuccess(), job.hooks().onFailure())) {
+            if (!hook.isEmpty() && hook.getFirst().startsWith("/") && !Files.isExecutable(Path.of(hook.getFirst()))) {
+                warn(hook.getFirst() + " is not a program that can be run");
+            }
+        }
+        switch (job.task()) {
+            case Task.Import task -> {
+                credential(task.credential());
+                for (Task.SourceEntry source : task.sources()) {
+                    exists(Path.of(source.path().substring(source.path().indexOf('/'))));
+                    exists(source.metadata());
+                    exists(source.properties());
+                }
+            }
+            case Task.Upload task -> credential(task.credential());
+            case Task.RestoreVm task -> task.devices().values().forEach(this::exists);
+            case Task.Export _, Task.Verify _ -> {}
+        }
+    }
+
+    private void credential(Task.CredentialFiles files) {
+        secret(files.sasFile(), file -> Secrets.credential(file, null));
+        secret(files.keyFile(), file -> Secrets.credential(null, file));
+    }
+
+    private void secret(@Nullable Path file, Reading reading) {
+        try {
+            if (file != null && !Secrets.isSystemdCredential(file)) {
+                reading.of(file);
+            }
+        } catch (Failure failure) {
+            warn(Errors.message(failure));
+        }
+    }
+
+    private void exists(@Nullable Path file) {
+        if (file != null && !Files.exists(file)) {
+            warn(file + " does not exist");
+        }
+    }
+
+    private void warn(String message) {
+        findings.add(Finding.warning("unusable-file", "job " + job.name(), message));
+    }
+}

@@ -1,0 +1,63 @@
+package dev.waybill.config;
+
+import dev.waybill.format.manifest.BlobType;
+import dev.waybill.format.manifest.Disposition;
+import dev.waybill.io.Glob;
+import dev.waybill.transfer.engine.PathFilter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What a job does. */
+public sealed interface Task {
+    /** The job's {@code type}. */
+    default String type() {
+        return switch (this) {
+            case Import _ -> "import";
+            case Export _ -> "export";
+            case Verify _ -> "verify";
+            case RestoreVm _ -> "restore-vm";
+            case Upload _ -> "upload";
+        };
+    }
+
+    /** Fills drives. */
+    record Import(List<SourceEntry> sources, CredentialFiles credential, boolean readBack) implements Task {}
+
+    /** Restores drives that arrive. {@code restoreTo} is a folder, and may hold placeholders. */
+    record Export(String restoreTo, boolean isKeepVolume, boolean overwrite, boolean unpack, PathFilter filter)
+            implements Task {}
+
+    /** Checks drives: on a schedule, or without one as they arrive. */
+    record Verify(boolean quick, boolean readyToShip) implements Task {}
+
+    /** Restores VMA archives to devices, to a folder, or to both. */
+    record RestoreVm(
+            Glob archives,
+            Map<String, Path> devices,
+            @Nullable String extractTo,
+            boolean overwrite) implements Task {}
+
+    /** Sends drives that arrive to a storage account. */
+    record Upload(
+            String endpoint,
+            @Nullable String account,
+            CredentialFiles credential,
+            @Nullable Path logDir) implements Task {}
+
+    /** At most one of the two is given. They are read at each run, so a renewed secret needs no reload. */
+    record CredentialFiles(@Nullable Path sasFile, @Nullable Path keyFile) {}
+
+    /** One of an import's sources. {@code path} is as on the command line, such as {@code vma:FILE}. */
+    record SourceEntry(
+            String path,
+            String container,
+            @Nullable BlobType blobType,
+            @Nullable Disposition disposition,
+            @Nullable Path metadata,
+            @Nullable Path properties,
+            PathFilter filter,
+            @Nullable Path keepVolume,
+            long packSmallFiles) {}
+}

@@ -1,0 +1,215 @@
+package dev.waybill.daemon;
+
+import dev.waybill.config.Job;
+import dev.waybill.config.Task;
+import dev.waybill.format.vma.VmaHeader;
+import dev.waybill.io.Errno;
+import dev.waybill.io.Failure;
+import dev.waybill.io.FileInfo;
+import dev.waybill.io.Folder;
+import dev.waybill.io.OpenFile;
+import dev.waybill.io.SystemFailure;
+import dev.waybill.io.TreeWalk;
+import dev.waybill.store.RunRecord;
+import dev.waybill.store.RunRecord.State;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.TransferDrive;
+import dev.waybill.transfer.vm.ExtractOptions;
+import dev.waybill.transfer.vm.VmArchive;
+import dev.waybill.transfer.vm.VmExtract;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A restore-vm job's run on one archive. The targets come from the configuration alone. */
+final class ArchiveWork {
+    /** Deep enough for a Proxmox storage's {@code dump} folder inside a container's. */
+    private static final int MAX_DEPTH = 4;
+
+    private final Context context;
+    private final Job job;
+    private final Task.RestoreVm task;
+    private final Archive archive;
+
+    /**
+     * A file with an archive's name.
+     *
+     * @param isOnDrive whether the path is untrusted, so that no link on it is followed
+     * @param subject the backup's UUID, which is the same under any name and compression
+     * @param made when the backup was made, in seconds
+     */
+    private record Archive(Path root, String path, boolean isOnDrive, FileInfo info, String subject, long made) {
+        String name() {
+            return Folder.leaf(path);
+        }
+    }
+
+    private ArchiveWork(Context context, Job job, Archive archive) {
+        this.context = context;
+        this.job = job;
+        this.task = (Task.RestoreVm) job.task();
+        this.archive = archive;
+    }
+
+    /** Null where no job takes a file of the drop folder. */
+    static @Nullable Work dropped(Context context, Path file) throws IOException {
+        String name = String.valueOf(file.getFileName());
+        Path drop = context.config().dropDir();
+        Job job = jobFor(context.config().jobs(), name);
+        Archive archive = job == null ? null : examine(drop, name, false);
+        return job == null || archive == null ? null : new ArchiveWork(context, job, archive).work(file.toString(), "");
+    }
+
+    static boolean isWanted(List<Job> jobs, String name) {
+        return jobFor(jobs, name) != null;
+    }
+
+    static List<Work> onDrive(Context context, Place place, List<Job> jobs, Medium medium) throws IOException {
+        List<Work> found = new ArrayList<>();
+        if (jobs.stream().noneMatch(job -> job.task() instanceof Task.RestoreVm)) {
+            return found;
+        }
+        for (String path : namesOnDrive(medium.root(), jobs)) {
+            Job job = jobFor(jobs, Folder.leaf(path));
+            Archive archive = examine(medium.root(), path, true);
+            if (job != null && archive != null) {
+                String location = place.origin.location() + "/" + path;
+                found.add(new ArchiveWork(context, job, archive)
+                        .work(location, medium.serial() == null ? "" : medium.serial()));
+            }
+        }
+        return found;
+    }
+
+    private Work work(String location, String driveId) {
+        String version = archive.info().size() + " " + archive.info().modified();
+        return new Work(job, archive.subject(), () -> version, location, driveId, this::run);
+    }
+
+    private Outcome run(Run run, boolean isRetry) throws IOException {
+        boolean toDevices = !task.devices().isEmpty();
+        if (toDevices && !isRetry) {
+            requireNewest();
+        }
+        ExtractOptions options = new ExtractOptions()
+                .devices(task.devices())
+                .overwrite(task.overwrite())
+                .verifyFirst(toDevices);
+        String folder = task.extractTo();
+        if (folder != null) {
+            String stem = ArrivalWork.asFileName(archive.name().replaceFirst("\\.vma(\\.\\w+)?$", ""));
+            options.folder(
+                    folder.contains("{archive}") ? Path.of(folder.replace("{archive}", stem)) : Path.of(folder, stem));
+        }
+        try (VmArchive open = VmArchive.open(open(archive.root(), archive.path(), archive.isOnDrive()))) {
+            return VmExtract.extract(open, options, run);
+        }
+    }
+
+    /** Of backups that arrive together for the same devices, each older one would only be overwritten by the newest. */
+    private void requireNewest() throws IOException {
+        List<String> others;
+        if (archive.isOnDrive()) {
+            others = namesOnDrive(archive.root(), List.of(job));
+        } else {
+            try (Folder drop = Folder.open(archive.root())) {
+                others = drop.list().stream()
+                        .filter(name -> Scanner.isArrival(name) && isWanted(List.of(job), name))
+                        .toList();
+            }
+        }
+        Instant arrived = Instant.ofEpochSecond(0, archive.info().changed());
+        for (String path : others) {
+            Archive other = examine(archive.root(), path, archive.isOnDrive());
+            if (other == null || other.made() <= archive.made()) {
+                continue;
+            }
+            List<RunRecord> runs = context.runs().of(job.name(), other.subject());
+            if (runs.isEmpty()
+                    || runs.getFirst().state() == State.INTERRUPTED
+                    || runs.getFirst().started().isAfter(arrived)) {
+                throw new Work.Skipped("passed over for the newer " + other.name()
+                        + ". 'waybill jobs retry' restores it all the same");
+            }
+        }
+    }
+
+    private static @Nullable Job jobFor(List<Job> jobs, String name) {
+        return jobs.stream()
+                .filter(job ->
+                        job.task() instanceof Task.RestoreVm vm && vm.archives().matches(name))
+                .findFirst()
+                .orElse(null);
+    }
+
+    /** Null for a file that is no VMA archive. One whose header is damaged is known by its name, and its run says why. */
+    private static @Nullable Archive examine(Path root, String path, boolean isOnDrive) throws IOException {
+        try (OpenFile file = open(root, path, isOnDrive)) {
+            FileInfo info = file.info();
+            try {
+                VmaHeader header = VmArchive.probe(file);
+                if (header != null) {
+                    return new Archive(root, path, isOnDrive, info, "vma " + header.uuid(), header.ctime());
+                }
+            } catch (Failure failure) {
+                if (failure.kind() != Failure.Kind.DAMAGED) {
+                    throw failure;
+                }
+            }
+            return path.matches(".*\\.vma(\\.\\w+)?")
+                    ? new Archive(root, path, isOnDrive, info, "file " + path, 0)
+                    : null;
+        } catch (NoSuchFileException _) {
+            return null;
+        } catch (SystemFailure failure) {
+            if (failure.isMissing() || failure.errno() == Errno.EINVAL) {
+                return null;
+            }
+            throw failure;
+        }
+    }
+
+    private static OpenFile open(Path root, String path, boolean isOnDrive) throws IOException {
+        // The admin may drop a link to a backup. A link to anything but a file is still not opened.
+        Path file = isOnDrive ? null : root.resolve(path).toRealPath();
+        try (Folder folder =
+                Folder.open(file == null ? root : file.resolve("..").normalize())) {
+            return folder.read(file == null ? path : String.valueOf(file.getFileName()));
+        }
+    }
+
+    private static List<String> namesOnDrive(Path drive, List<Job> jobs) throws IOException {
+        List<String> paths = new ArrayList<>();
+        try (Folder root = Folder.open(drive)) {
+            TreeWalk.walk(root, new TreeWalk.Visitor() {
+                @Override
+                public boolean enter(String path) {
+                    return !TransferDrive.isSystemFolder(path)
+                            && path.chars().filter(c -> c == '/').count() < MAX_DEPTH - 1;
+                }
+
+                @Override
+                public void file(Folder parent, String path, Folder.Entry entry) {
+                    if (entry.type() == FileInfo.Type.FILE
+                            && Scanner.isArrival(entry.name())
+                            && isWanted(jobs, entry.name())) {
+                        paths.add(path);
+                    }
+                }
+
+                @Override
+                public void unreadable(String path, SystemFailure failure) throws IOException {
+                    if (!failure.concernsOneName()) {
+                        throw failure;
+                    }
+                }
+            });
+        }
+        return paths;
+    }
+}

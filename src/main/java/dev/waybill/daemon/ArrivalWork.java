@@ -1,0 +1,91 @@
+package dev.waybill.daemon;
+
+import dev.waybill.config.Job;
+import dev.waybill.config.Task;
+import dev.waybill.io.FileInfo;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.DriveRef;
+import dev.waybill.transfer.engine.ManifestFile;
+import dev.waybill.transfer.engine.ManifestImport;
+import dev.waybill.transfer.engine.TransferDrive;
+import dev.waybill.transfer.restore.Restore;
+import dev.waybill.transfer.sink.Destination;
+import dev.waybill.transfer.sink.Sinks;
+import dev.waybill.transfer.verify.Verify;
+import dev.waybill.transfer.verify.VerifyRequest;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+
+/** A run on a drive that has a manifest, and is only read: an export, verify or upload job's. */
+final class ArrivalWork {
+    private final Context context;
+    private final Job job;
+    private final Medium medium;
+    private final DriveWork.Manifest manifest;
+
+    ArrivalWork(Context context, Job job, Medium medium, DriveWork.Manifest manifest) {
+        this.context = context;
+        this.job = job;
+        this.medium = medium;
+        this.manifest = manifest;
+    }
+
+    Work work(String identity, String location) {
+        return new Work(job, identity + " " + manifest.hash(), () -> "", location, driveId(), (run, _) -> run(run));
+    }
+
+    /** Makes a name from a drive into one harmless part of a path. */
+    static String asFileName(String untrusted) {
+        String name = untrusted.replaceAll("[^\\p{L}\\p{N}._-]|^\\.", "_");
+        return name.isEmpty()
+                ? "unknown"
+                : name.substring(0, name.offsetByCodePoints(0, Math.min(80, name.codePointCount(0, name.length()))));
+    }
+
+    private String driveId() {
+        return Objects.requireNonNullElse(medium.serial(), manifest.driveId());
+    }
+
+    private Outcome run(Run run) throws IOException {
+        DriveRef drive = medium.ref(null);
+        Outcome outcome = switch (job.task()) {
+            case Task.Export task -> restore(task, drive, run);
+            case Task.Verify task -> Verify.run(new VerifyRequest(drive, task.quick(), null, task.readyToShip()), run);
+            default -> throw new IllegalStateException(job.task().type());
+        };
+        catalogue(drive, run);
+        return outcome;
+    }
+
+    private Outcome restore(Task.Export task, DriveRef drive, Run run) throws IOException {
+        Path folder = Path.of(task.restoreTo()
+                .replace("{drive-id}", asFileName(driveId()))
+                .replace("{label}", asFileName(Objects.requireNonNullElse(medium.label(), ""))));
+        boolean mayPassOver = !task.isKeepVolume() && FileInfo.find(folder) != null;
+        Destination destination = new Destination(folder, task.isKeepVolume(), task.overwrite(), task.unpack(), false);
+        Outcome outcome = Restore.run(Sinks.request(List.of(drive), task.filter(), destination), run);
+        // A restore checks what it copies, but does not read the blobs that the folder has already.
+        return outcome == Outcome.OK && mayPassOver
+                ? Verify.run(new VerifyRequest(drive, false, null, false), run)
+                : outcome;
+    }
+
+    /** Lets {@code find} know the drive. */
+    private void catalogue(DriveRef ref, Run run) throws IOException {
+        String serial = medium.serial();
+        if (manifest.driveId().isEmpty() || (serial != null && !TransferDrive.isSameId(serial, manifest.driveId()))) {
+            return;
+        }
+        try (TransferDrive drive = TransferDrive.open(ref, new Run(run.meter(), _ -> {}));
+                ManifestFile file = ManifestFile.open(drive)) {
+            var record = context.catalogue().drive(manifest.driveId());
+            // Without a serial this may be a copy of the drive, and an old one, which must not rewrite its record.
+            if (serial != null || manifest.isExport() || record.manifestHash() == null) {
+                ManifestImport.run(file, file.hash(), record, drive.name(), run.meter());
+            }
+        }
+    }
+}

@@ -1,0 +1,262 @@
+package dev.waybill.daemon;
+
+import dev.waybill.config.Config;
+import dev.waybill.config.Job;
+import dev.waybill.config.Schedule;
+import dev.waybill.daemon.report.DriveView;
+import dev.waybill.daemon.web.StatusServer;
+import dev.waybill.daemon.web.StatusSource;
+import dev.waybill.drive.Mount;
+import dev.waybill.drive.Systemd;
+import dev.waybill.io.Closer;
+import dev.waybill.io.Errors;
+import dev.waybill.io.Failure;
+import dev.waybill.io.Folder;
+import dev.waybill.io.Meter;
+import dev.waybill.io.Sizes;
+import dev.waybill.store.Store;
+import dev.waybill.transfer.Event;
+import dev.waybill.transfer.Run;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The daemon's life: it starts the parts, reloads the configuration, and stops. */
+public final class Daemon {
+    private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+    /** The package makes this folder, and clears its mounts away after the service however that has ended. */
+    private static final Path SERVICE_MOUNTS = Path.of("/run/waybill/mnt");
+
+    private static final Duration TIME_TO_STOP = Duration.ofSeconds(8);
+
+    private final Host host;
+    private final Closer closer;
+    private final Context context;
+    private final Dispatcher dispatcher;
+    private final Steering steering;
+    private final Timetable timetable;
+    private final Systemd systemd;
+    private @Nullable StatusServer web;
+
+    /** Reads the configuration, at the start and at each reload. */
+    public interface ConfigSource {
+        Config read() throws Failure;
+    }
+
+    /** What the daemon takes from the process that it runs in. */
+    public record Host(
+            ConfigSource config, Map<String, String> environment, OutputStream log, String version, boolean debug) {}
+
+    record Ready(String stateDir, String dropDir, @Nullable String statusPage, List<String> jobs) implements Event {
+        @Override
+        public String type() {
+            return "ready";
+        }
+
+        @Override
+        public List<String> lines() {
+            return List.of(
+                    "Waybill is running, with " + (jobs.isEmpty() ? "no jobs" : "the jobs " + String.join(", ", jobs)),
+                    "  Drop folder   " + dropDir,
+                    "  State folder  " + stateDir,
+                    "  Status page   " + Objects.requireNonNullElse(statusPage, "off"));
+        }
+    }
+
+    private Daemon(Host host, Config config, Closer closer) throws IOException {
+        this.host = host;
+        this.closer = closer;
+        this.systemd = new Systemd(host.environment());
+        boolean isService = host.environment().containsKey("NOTIFY_SOCKET") && Files.isWritable(SERVICE_MOUNTS);
+        Path mounts = isService ? SERVICE_MOUNTS : config.stateDir().resolve("mounts");
+        this.context = new Context(config, closer.add(Store.open(config.stateDir())), mounts);
+        FolderWatch watch = closer.add(new FolderWatch());
+        this.dispatcher =
+                new Dispatcher(context, () -> watch.watch(context.config().dropDir()));
+        this.steering = new Steering(context, dispatcher);
+        this.timetable = closer.add(new Timetable());
+        watch.start(dispatcher::requestScan);
+    }
+
+    /** Runs until the run's meter is cancelled. */
+    public static void run(Host host, Run run) throws IOException {
+        Config config = host.config().read();
+        LogSetup.start(host.log(), host.environment().containsKey("JOURNAL_STREAM"), host.debug());
+        try (Closer closer = new Closer()) {
+            Folder state = closer.add(Store.openFolder(config.stateDir()));
+            if (!state.tryLock()) {
+                throw Failure.refused("another daemon is running on the state folder " + config.stateDir()
+                        + ". Stop it, or give this one another with --state-dir");
+            }
+            Daemon daemon = new Daemon(host, config, closer);
+            daemon.start(state, run);
+            daemon.serve(run.meter());
+            daemon.stop();
+        }
+    }
+
+    private void start(Folder state, Run run) throws IOException {
+        context.runs().markInterrupted();
+        try {
+            Mount.cleanUp(context.mounts());
+        } catch (IOException failure) {
+            LOG.warn("{}", Errors.message(failure));
+        }
+        closer.add(() -> serveWeb(null));
+        apply(context.config(), true);
+        closer.add(new Control(state, this::handle));
+        HangUp.onSignal(this::reloadQuietly);
+        Config config = context.config();
+        run.report(new Ready(
+                config.stateDir().toString(),
+                config.dropDir().toString(),
+                web == null ? null : web.url(),
+                config.jobs().stream().map(Job::name).toList()));
+        systemd.notify("READY=1");
+    }
+
+    private void serve(Meter meter) {
+        Duration watchdog = systemd.watchdogInterval();
+        long nextPing = System.nanoTime();
+        String shown = "";
+        boolean hasWorked = false;
+        while (!meter.awaitCancellation(Duration.ofSeconds(1))) {
+            if (watchdog != null && System.nanoTime() - nextPing >= 0 && dispatcher.isHealthy()) {
+                systemd.notify("WATCHDOG=1");
+                nextPing = System.nanoTime()
+                        + watchdog.toNanos()
+                        - Duration.ofSeconds(1).toNanos();
+            }
+            List<DriveView> drives = dispatcher.views();
+            String status = statusLine(drives);
+            if (!status.equals(shown)) {
+                systemd.status(status);
+                shown = status;
+            }
+            boolean isWorking = drives.stream().anyMatch(drive -> drive.progress() != null);
+            if (hasWorked && !isWorking) {
+                // An idle heap is never collected, and so would keep its size for ever.
+                System.gc();
+            }
+            hasWorked = isWorking;
+        }
+    }
+
+    private void stop() {
+        systemd.notify("STOPPING=1");
+        LOG.info("stopping");
+        try {
+            if (!dispatcher.stop(TIME_TO_STOP)) {
+                LOG.warn("a run has not reached its checkpoint in time, and will resume from the one before");
+            }
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private String handle(Control.Verb verb, String argument) throws IOException {
+        return switch (verb) {
+            case RUN -> steering.run(argument);
+            case CANCEL -> steering.cancel(argument);
+            case RETRY -> steering.retry(argument);
+            case RELOAD -> reload();
+            case SCAN -> {
+                dispatcher.requestScan();
+                yield "scanning";
+            }
+        };
+    }
+
+    private synchronized String reload() throws IOException {
+        try {
+            Config config = host.config().read();
+            if (!config.stateDir().equals(context.config().stateDir())) {
+                throw Failure.usage("state-dir cannot change in a reload. Restart the daemon");
+            }
+            apply(config, false);
+            LOG.info("reloaded, with {}", Sizes.count(config.jobs().size(), "job"));
+            return "reloaded";
+        } catch (IOException failure) {
+            String message = "the old configuration stays: " + Errors.message(failure);
+            LOG.error("not reloaded; {}", message);
+            throw new Failure(Failure.Kind.USAGE, message, failure);
+        }
+    }
+
+    private void reloadQuietly() {
+        try {
+            reload();
+        } catch (IOException _) {
+            // It is in the log, and a signal has no other way to answer.
+        }
+    }
+
+    /** What can fail comes first, so that a failure changes nothing. */
+    private void apply(Config config, boolean isFirst) throws IOException {
+        try {
+            Folder.create(config.dropDir()).close();
+        } catch (Failure failure) {
+            throw Failure.usage(failure.getMessage() + ". Check drop-dir");
+        }
+        if (isFirst || !Objects.equals(config.http(), context.config().http())) {
+            serveWeb(config.http());
+        }
+        context.reconfigure(config);
+        timetable.clear();
+        timetable.add(config.scan(), dispatcher::requestScan);
+        for (Job job : config.jobs()) {
+            Schedule schedule = job.schedule();
+            if (schedule != null) {
+                timetable.add(schedule, () -> steering.request(job.name()));
+            }
+        }
+        dispatcher.forEachPlace(Place::forget);
+    }
+
+    private synchronized void serveWeb(Config.@Nullable Listen listen) throws IOException {
+        StatusServer old = web;
+        web = null;
+        if (old != null) {
+            old.close();
+        }
+        StatusSource source =
+                new StatusSource(host.version(), dispatcher::views, dispatcher::isHealthy, context.runs());
+        try {
+            web = listen == null ? null : new StatusServer(listen.host(), listen.port(), source);
+        } catch (IOException failure) {
+            String message = "the status page cannot listen on "
+                    + Objects.requireNonNull(listen).host() + ":" + listen.port() + ": " + Errors.message(failure)
+                    + ". Set http to another address, or to off";
+            if (listen.required()) {
+                web = old == null ? null : old.reopen();
+                throw new Failure(Failure.Kind.USAGE, message, failure);
+            }
+            LOG.warn("{}", message);
+        }
+    }
+
+    private static String statusLine(List<DriveView> drives) {
+        List<String> parts = new ArrayList<>();
+        for (DriveView drive : drives) {
+            DriveView.Progress progress = drive.progress();
+            String name = Objects.requireNonNullElse(drive.driveId(), drive.location());
+            if (progress != null) {
+                Long total = progress.totalBytes();
+                parts.add(name + " " + progress.phase()
+                        + (total == null || total == 0 ? "" : " " + (int) (100.0 * progress.bytes() / total) + "%"));
+            } else if (drive.state().equals("safe-to-pull") || drive.state().equals("failed")) {
+                parts.add(name + " " + drive.state().replace('-', ' '));
+            }
+        }
+        return parts.isEmpty() ? "Waiting for drives" : String.join("; ", parts.subList(0, Math.min(10, parts.size())));
+    }
+}

@@ -1,0 +1,65 @@
+package dev.waybill.daemon;
+
+import static java.nio.file.StandardWatchEventKinds.ENTRY_CREATE;
+import static java.nio.file.StandardWatchEventKinds.ENTRY_DELETE;
+import static java.nio.file.StandardWatchEventKinds.ENTRY_MODIFY;
+
+import dev.waybill.io.Errors;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.ClosedWatchServiceException;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.WatchKey;
+import java.nio.file.WatchService;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Asks for a scan as soon as the drop folder changes or udev sees a disk. The scheduled scan covers lost events. */
+final class FolderWatch implements Closeable {
+    /** The package's udev rule touches a file in here. */
+    private static final Path HOTPLUG = Path.of("/run/waybill/hotplug");
+
+    private static final Logger LOG = LoggerFactory.getLogger(FolderWatch.class);
+
+    private final WatchService service = FileSystems.getDefault().newWatchService();
+    private boolean warned;
+
+    FolderWatch() throws IOException {}
+
+    void start(Runnable onChange) {
+        Thread.ofPlatform().name("watch").daemon().start(() -> {
+            try {
+                while (true) {
+                    WatchKey key = service.take();
+                    key.pollEvents();
+                    key.reset();
+                    onChange.run();
+                }
+            } catch (InterruptedException | ClosedWatchServiceException _) {
+                // The daemon is stopping.
+            }
+        });
+    }
+
+    /** Called with each scan, so that a folder which was replaced is watched again. */
+    void watch(Path dropDir) {
+        try {
+            dropDir.register(service, ENTRY_CREATE, ENTRY_DELETE);
+            if (Files.isDirectory(HOTPLUG)) {
+                HOTPLUG.register(service, ENTRY_CREATE, ENTRY_MODIFY);
+            }
+        } catch (IOException | ClosedWatchServiceException failure) {
+            if (!warned) {
+                LOG.warn("cannot watch for arrivals, so each waits for the next scan: {}", Errors.message(failure));
+            }
+            warned = true;
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        service.close();
+    }
+}

@@ -1,0 +1,110 @@
+package dev.waybill.daemon;
+
+import dev.waybill.config.Job;
+import dev.waybill.config.Task;
+import dev.waybill.io.Closer;
+import dev.waybill.io.Failure;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.Secrets;
+import dev.waybill.transfer.prepare.Load;
+import dev.waybill.transfer.prepare.Prepare;
+import dev.waybill.transfer.prepare.PrepareRequest;
+import dev.waybill.transfer.prepare.Source;
+import dev.waybill.transfer.source.Sources;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** An import job's run on one drive. */
+final class ImportWork {
+    private final Context context;
+    private final Job job;
+    private final Medium medium;
+    private final DriveWork.@Nullable Manifest manifest;
+
+    ImportWork(Context context, Job job, Medium medium, DriveWork.@Nullable Manifest manifest) {
+        this.context = context;
+        this.job = job;
+        this.medium = medium;
+        this.manifest = manifest;
+    }
+
+    /**
+     * A finished drive is not filled again while it has the manifest that it was finished with, because that manifest's
+     * hash may be in an order by now.
+     */
+    Work work(String location, Work.Version manifestHash) {
+        String serial = medium.serial();
+        String id = serial != null ? serial : Objects.requireNonNullElse(borrowedId(), "");
+        return new Work(
+                job,
+                Medium.identityOf(Objects.requireNonNull(medium.volume())),
+                manifestHash,
+                location,
+                id,
+                (run, _) -> run(run));
+    }
+
+    private Outcome run(Run run) throws IOException {
+        Task.Import task = (Task.Import) job.task();
+        String driveId = null;
+        if (medium.serial() == null) {
+            driveId = borrowedId();
+            if (driveId == null) {
+                throw Failure.usage("the disk gives no serial. Add drive-id to the job " + job.name()
+                        + ", with the serial from the drive's label, and reload");
+            }
+            String message = "the disk gives no serial, so its id " + driveId + " is taken from "
+                    + (hasIdInManifest() ? "its manifest" : "the job") + " and was not checked";
+            run.report(Finding.warning("drive-id-unchecked", medium.root().toString(), message));
+        }
+        var credential = Secrets.credential(
+                task.credential().sasFile(), task.credential().keyFile());
+        try (Closer closer = new Closer()) {
+            List<Load> loads = new ArrayList<>();
+            for (Task.SourceEntry entry : task.sources()) {
+                Source source = closer.add(Sources.open(entry.path(), entry.keepVolume(), entry.packSmallFiles()));
+                loads.add(new Load(
+                        source,
+                        entry.container(),
+                        entry.blobType(),
+                        entry.disposition(),
+                        entry.metadata(),
+                        entry.properties(),
+                        entry.filter()));
+            }
+            medium.mountForWriting();
+            Set<PrepareRequest.Option> options =
+                    task.readBack() ? Set.of() : Set.of(PrepareRequest.Option.NO_READ_BACK);
+            PrepareRequest request = new PrepareRequest(
+                    loads,
+                    List.of(medium.ref(driveId)),
+                    credential,
+                    context.config().stateDir(),
+                    options,
+                    context.series(job));
+            return Prepare.run(request, run).outcome();
+        }
+    }
+
+    private boolean hasIdInManifest() {
+        return manifest != null && !manifest.driveId().isEmpty();
+    }
+
+    private @Nullable String borrowedId() {
+        if (manifest != null && hasIdInManifest()) {
+            return manifest.driveId();
+        }
+        String template = job.handling().driveId();
+        if (template != null) {
+            return template.replace("{label}", Objects.requireNonNullElse(medium.label(), ""));
+        }
+        List<String> serials = job.drives().serials();
+        return serials.size() == 1 ? serials.getFirst() : null;
+    }
+}

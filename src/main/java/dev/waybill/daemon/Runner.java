@@ -1,0 +1,168 @@
+package dev.waybill.daemon;
+
+import dev.waybill.daemon.report.RunView;
+import dev.waybill.io.Errors;
+import dev.waybill.io.Meter;
+import dev.waybill.store.RunRecord;
+import dev.waybill.store.RunRecord.State;
+import dev.waybill.store.Runs;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.Run;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One attempt at one piece of work: its record, its report, its ending and its hook. */
+final class Runner {
+    static final String PULLED = "the drive was pulled or unmounted";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Runner.class);
+
+    private final Context context;
+    private final Runs runs;
+    private final Place place;
+    private final Work work;
+    private final @Nullable Medium medium;
+
+    private long id;
+
+    private record Ending(State state, Outcome outcome, String summary) {}
+
+    Runner(Context context, Place place, Work work, @Nullable Medium medium) {
+        this.context = context;
+        this.runs = context.runs();
+        this.place = place;
+        this.work = work;
+        this.medium = medium;
+    }
+
+    /** The release comes before the run's end is recorded, so that whoever hears of that may pull the drive. */
+    void run(boolean isRetry, Closeable release) throws IOException {
+        String version = work.version().now();
+        id = begin(isRetry, version);
+        String title = title();
+        LOG.info("{} starts on {}", title, work.location());
+        RunReport report = new RunReport(runs, id, title);
+        Meter meter = new Meter();
+        meter.limitRate(work.job().limitRate());
+        Run run = new Run(meter, report);
+        place.driveId = work.driveId().isEmpty() ? place.driveId : work.driveId();
+        place.cancelledByUser = false;
+        place.active = new Place.Active(id, work.job().name(), meter);
+        place.show(Place.State.WORKING, "", work.job().name(), id);
+        try {
+            Ending ending = attempt(run, report, isRetry);
+            version = versionAfter(version);
+            ending = release(release, ending, run);
+            report.flush();
+            runs.end(
+                    id,
+                    work.subject(),
+                    version,
+                    ending.state(),
+                    ending.outcome().exitCode(),
+                    ending.summary());
+            log(title, ending);
+        } finally {
+            place.active = null;
+        }
+    }
+
+    /** Follows {@link #run}. It needs no turn, so a slow command keeps no other drive waiting. */
+    void runHook() throws IOException {
+        RunReport report = new RunReport(runs, id, title());
+        Hooks.run(work.job().hooks(), RunView.of(Objects.requireNonNull(runs.get(id))), context, report);
+        report.flush();
+    }
+
+    private String title() {
+        return "run " + id + " (" + work.job().name() + ")";
+    }
+
+    private long begin(boolean isRetry, String version) throws IOException {
+        List<RunRecord> history = runs.of(work.job().name(), work.subject());
+        if (!history.isEmpty() && (isRetry || work.continues(history.getFirst()))) {
+            runs.resume(history.getFirst().id(), work.location(), work.driveId());
+            return history.getFirst().id();
+        }
+        return runs.start(
+                work.job().name(), work.job().task().type(), work.subject(), version, work.location(), work.driveId());
+    }
+
+    private Ending attempt(Run run, RunReport report, boolean isRetry) {
+        if (context.isStopping() || place.gone) {
+            run.meter().cancel();
+        }
+        Outcome outcome;
+        String summary;
+        try {
+            for (String warning : medium == null ? List.<String>of() : medium.warnings()) {
+                run.report(Finding.warning("unclean-volume", work.location(), warning));
+            }
+            outcome = work.action().run(run, isRetry);
+            summary = report.summary();
+        } catch (Work.Skipped skipped) {
+            return new Ending(State.SKIPPED, Outcome.OK, Errors.message(skipped));
+        } catch (IOException | RuntimeException | OutOfMemoryError error) {
+            LOG.debug("the run was stopped by an error", error);
+            boolean expected = error instanceof IOException || error instanceof UncheckedIOException;
+            outcome = Outcome.of(error);
+            summary = expected ? Errors.message(error) : "internal error: " + error;
+        }
+        return judge(outcome, summary);
+    }
+
+    private Ending judge(Outcome outcome, String summary) {
+        if (outcome == Outcome.OK || outcome == Outcome.PARTIAL) {
+            return new Ending(outcome == Outcome.OK ? State.SUCCEEDED : State.PARTIAL, outcome, summary);
+        }
+        // Whatever a drive seemed to hold as it went away says nothing of its data.
+        if (place.gone
+                || (medium != null && !medium.isThere() && outcome != Outcome.REFUSED && outcome != Outcome.USAGE)) {
+            return new Ending(State.FAILED, Outcome.FAILED, PULLED + " in mid-run. The run resumes when it is back");
+        }
+        if (outcome != Outcome.INTERRUPTED) {
+            return new Ending(State.FAILED, outcome, summary);
+        }
+        return place.cancelledByUser
+                ? new Ending(State.CANCELLED, outcome, "cancelled. 'waybill jobs retry' resumes it")
+                : new Ending(State.INTERRUPTED, outcome, "stopped with the daemon. It resumes at the next start");
+    }
+
+    private String versionAfter(String before) {
+        try {
+            return medium == null || medium.isThere() ? work.version().now() : before;
+        } catch (IOException _) {
+            return before;
+        }
+    }
+
+    private Ending release(Closeable release, Ending ending, Run run) {
+        try {
+            release.close();
+            return ending;
+        } catch (IOException failure) {
+            run.report(Finding.error("not-unmounted", work.location(), Errors.message(failure)));
+            boolean wasWell = ending.state() == State.SUCCEEDED || ending.state() == State.PARTIAL;
+            // A VM that is restored stays restored, and must not be again.
+            return wasWell && !work.restoresVm()
+                    ? new Ending(State.FAILED, Outcome.FAILED, Errors.message(failure))
+                    : ending;
+        }
+    }
+
+    private static void log(String title, Ending ending) {
+        if (ending.state() == State.FAILED) {
+            LOG.error("{} failed: {}", title, ending.summary());
+        } else {
+            LOG.info("{} {}: {}", title, ending.state().name().toLowerCase(Locale.ROOT), ending.summary());
+        }
+    }
+}

@@ -1,0 +1,104 @@
+package dev.waybill.daemon.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.waybill.daemon.report.DriveView;
+import dev.waybill.io.Names;
+import dev.waybill.store.RunRecord;
+import dev.waybill.store.Runs;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
+import io.prometheus.metrics.model.snapshots.Labels;
+import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+
+/** The daemon's state for Prometheus. All are gauges, as a run that is retried moves from one state to another. */
+final class Metrics {
+    static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
+
+    private static final List<String> DRIVE_STATES =
+            List.of("waiting", "working", "safe-to-pull", "done", "failed", "unmatched");
+
+    private final Map<String, GaugeSnapshot.Builder> gauges = new LinkedHashMap<>();
+
+    private Metrics() {}
+
+    static String of(StatusSource source) throws IOException {
+        Metrics metrics = new Metrics();
+        metrics.add(
+                "healthy",
+                "1 unless a scan is stuck.",
+                source.healthy().getAsBoolean() ? 1 : 0,
+                "version",
+                source.version());
+        List<DriveView> drives = source.drives().get();
+        for (String state : DRIVE_STATES) {
+            long count =
+                    drives.stream().filter(drive -> drive.state().equals(state)).count();
+            metrics.add("drives", "Drives and drop entries, by state.", count, "state", state);
+        }
+        drives.forEach(metrics::addProgress);
+        for (Runs.Tally tally : source.runs().tallies()) {
+            String state = tally.state().name().toLowerCase(Locale.ROOT);
+            metrics.add(
+                    "runs",
+                    "Runs in the history, by job and state.",
+                    tally.runs(),
+                    "job_name",
+                    tally.job(),
+                    "state",
+                    state);
+            if (tally.state() == RunRecord.State.SUCCEEDED) {
+                metrics.add(
+                        "last_success_timestamp_seconds",
+                        "When a job last succeeded.",
+                        tally.lastEndedMillis() / 1000,
+                        "job_name",
+                        tally.job());
+            }
+        }
+        MetricSnapshots.Builder all = MetricSnapshots.builder();
+        metrics.gauges.values().forEach(gauge -> all.metricSnapshot(gauge.build()));
+        ByteArrayOutputStream text = new ByteArrayOutputStream();
+        PrometheusTextFormatWriter.create().write(text, all.build());
+        return text.toString(UTF_8);
+    }
+
+    private void addProgress(DriveView drive) {
+        DriveView.Progress progress = drive.progress();
+        if (progress == null) {
+            return;
+        }
+        String[] labels = {
+            "job_name",
+            String.valueOf(drive.job()),
+            "location",
+            Names.printable(drive.location()),
+            "phase",
+            progress.phase()
+        };
+        add("run_done_bytes", "Bytes done in a run's present phase.", progress.bytes(), labels);
+        add(
+                "run_size_bytes",
+                "Bytes in that phase; 0 where unknown.",
+                Objects.requireNonNullElse(progress.totalBytes(), 0L),
+                labels);
+        add("run_bytes_per_second", "The mean rate of that phase.", progress.bytesPerSecond(), labels);
+    }
+
+    private void add(String name, String help, long value, String... labels) {
+        gauges.computeIfAbsent(
+                        name,
+                        _ -> GaugeSnapshot.builder().name("waybill_" + name).help(help))
+                .dataPoint(GaugeSnapshot.GaugeDataPointSnapshot.builder()
+                        .labels(Labels.of(labels))
+                        .value((double) value)
+                        .build());
+    }
+}

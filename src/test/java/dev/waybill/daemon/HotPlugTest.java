@@ -1,0 +1,144 @@
+package dev.waybill.daemon;
+
+import static dev.waybill.testing.Data.MIB;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.waybill.testing.Data;
+import dev.waybill.testing.LoopDevice;
+import dev.waybill.testing.PreparedDrives;
+import dev.waybill.testing.RunningDaemon;
+import dev.waybill.testing.Tools;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Drives that come and go under the daemon. */
+class HotPlugTest {
+    /** A job that mounts must take no loop device but this test's. */
+    private final String label = UUID.randomUUID().toString().substring(0, 8);
+
+    @TempDir
+    Path temp;
+
+    private String ship(String more) {
+        return """
+                  - name: ship
+                    type: import
+                    drives: {label: "%s-*"}
+                    drive-id: "{label}"
+                    sources: {path: source, container: box}
+                    %s
+                """.formatted(label, more);
+    }
+
+    @Test
+    void mountsFillsAndUnmountsTheDrivesThatItNamesAndSharesTheWorkBetweenThem() throws Exception {
+        for (int i = 0; i < 6; i++) {
+            Data.write(temp.resolve("source/file" + i), Data.random(i, 3 * MIB));
+        }
+        try (LoopDevice first = LoopDevice.ntfs(temp.resolve("1.img"), 16 * MIB, label + "-1");
+                LoopDevice second = LoopDevice.ntfs(temp.resolve("2.img"), 16 * MIB, label + "-2");
+                LoopDevice other = LoopDevice.ntfs(temp.resolve("3.img"), 16 * MIB, "OTHER");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            Path unnamed = other.mountNtfs(daemon.media.resolve("other"));
+            Path plainFolder = Files.createDirectories(daemon.media.resolve(label + "-folder"));
+            daemon.configure(ship("mount: true")).start();
+
+            daemon.awaitDrive(first.path(), "safe-to-pull");
+            daemon.awaitDrive(second.path(), "safe-to-pull");
+            daemon.awaitDrive("other", "unmatched");
+
+            assertThat(Files.readString(Path.of("/proc/mounts"))).doesNotContain(daemon.state.toString());
+            assertThat(daemon.runs())
+                    .extracting(run -> run.get("state").asText())
+                    .containsExactlyInAnyOrder("partial", "succeeded");
+            assertThat(daemon.run("find", "file").json("blob")).hasSize(6);
+            assertThat(unnamed).isEmptyDirectory();
+            assertThat(plainFolder).isEmptyDirectory();
+            daemon.stop();
+            daemon.start().awaitDrive(first.path(), "safe-to-pull");
+            daemon.awaitDrive(second.path(), "safe-to-pull");
+            assertThat(daemon.runs()).hasSize(2);
+            daemon.run("restore", first.path(), second.path(), "--to", temp.resolve("restored"))
+                    .expect(0);
+        }
+        assertThat(Data.tree(temp.resolve("restored/box"))).isEqualTo(Data.tree(temp.resolve("source")));
+    }
+
+    @Test
+    void aDriveThatGoesAwayFailsItsRunWhichResumesUnderAnotherName() throws Exception {
+        for (int i = 0; i < 6; i++) {
+            Data.write(temp.resolve("source/file" + i), Data.random(i, 2 * MIB));
+        }
+        Path image = temp.resolve("1.img");
+        try (LoopDevice before = LoopDevice.ntfs(image, 32 * MIB, label + "-1");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(ship("limit-rate: 1M\n    unmount: true")).start();
+            Path bare = before.mountNtfs(daemon.media.resolve("before"));
+            daemon.until(() -> Files.exists(bare.resolve("box/file0")));
+
+            Tools.run("umount", "--lazy", bare);
+
+            assertThat(daemon.awaitRun(1, "failed").get("exitCode").asInt()).isEqualTo(4);
+            assertThat(bare).isEmptyDirectory();
+            daemon.configure(ship("unmount: true")).run("daemon", "reload").expect(0);
+            // ntfs-3g lets go of the device a moment after the last file on it is closed.
+            daemon.until(() -> Tools.attempt(Tools.command("ntfs-3g.probe", "--readwrite", before.path()))
+                            .exit()
+                    == 0);
+            try (LoopDevice after = LoopDevice.attach(image)) {
+                Path again = after.mountNtfs(daemon.media.resolve("after"));
+                assertThat(daemon.awaitRun(1, "succeeded").get("attempts").asInt())
+                        .isEqualTo(2);
+                assertThat(daemon.show(1)
+                                .json("summary")
+                                .getFirst()
+                                .get("unchangedBlobs")
+                                .asInt())
+                        .isPositive();
+                daemon.awaitDrive(after.path(), "safe-to-pull");
+                assertThat(again).isEmptyDirectory();
+                daemon.run("verify", after.path()).expect(0);
+            }
+        }
+    }
+
+    @Test
+    void anImageInTheDropFolderIsReadAsADiskAndLeftUnchanged() throws Exception {
+        Path image = temp.resolve("drive.img");
+        try (LoopDevice loop = LoopDevice.ntfs(image, 16 * MIB, "EXPORT")) {
+            PreparedDrives.make(loop.mountNtfs(temp.resolve("mnt")), "D1", Map.of("a", new byte[] {'a'}));
+        }
+        try (RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure("  - {name: receive, type: export, restore-to: \"restored/{label}\"}\n")
+                    .start();
+            String before = Data.sha256(image);
+
+            Path dropped = Files.move(image, daemon.drop.resolve("drive.img"));
+
+            daemon.awaitDrive("drive.img", "done");
+            assertThat(temp.resolve("restored/EXPORT/box/a")).hasContent("a");
+            assertThat(Data.sha256(dropped)).isEqualTo(before);
+            daemon.until(() -> Tools.run("losetup", "--associated", dropped).isEmpty());
+        }
+    }
+
+    @Test
+    void aDiskWithNoSerialAndNoIdIsNotWritten() throws Exception {
+        Data.write(temp.resolve("source/a"), "a");
+        try (LoopDevice loop = LoopDevice.ntfs(temp.resolve("1.img"), 16 * MIB, label + "-1");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            Path drive = loop.mountNtfs(daemon.media.resolve("disk"));
+            daemon.configure(ship("").replace("drive-id: \"{label}\"", "")).start();
+
+            assertThat(daemon.awaitRun(1, "failed").get("summary").asText()).contains("drive-id");
+            assertThat(drive).isEmptyDirectory();
+
+            daemon.configure(ship("")).run("daemon", "reload").expect(0);
+            daemon.awaitRun(1, "succeeded");
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package dev.waybill.daemon;
+
+import static dev.waybill.testing.Data.MIB;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.waybill.cli.Cli;
+import dev.waybill.testing.Data;
+import dev.waybill.testing.LoopDevice;
+import dev.waybill.testing.RunningDaemon;
+import dev.waybill.testing.Samples;
+import dev.waybill.testing.Tools;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class RestoreVmJobTest {
+    private static final String TO_DEVICE =
+            "  - {name: web, type: restore-vm, archives: \"vzdump-qemu-100-*\", devices: {drive-scsi0: %s}, overwrite: true}\n";
+
+    @TempDir
+    Path temp;
+
+    @Test
+    void aDroppedArchiveEndsAsADiskWhoseExt4MountsAndIsNeverRestoredTwice() throws Exception {
+        Path disk = Data.write(temp.resolve("disk.img"), Data.random(1, 24 * MIB));
+        byte[] archive = Files.readAllBytes(Samples.own("vma/gpt-ext4.vma"));
+        try (LoopDevice loop = LoopDevice.attach(disk);
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(TO_DEVICE.formatted(loop.path())).start();
+            String untouched = Data.sha256(loop.path());
+
+            Data.write(daemon.drop.resolve("vzdump-qemu-100-a.vma.dat"), archive);
+            Path dropped = Data.write(
+                    daemon.drop.resolve("vzdump-qemu-100-a.vma"), Arrays.copyOf(archive, archive.length - 4096));
+            assertThat(daemon.awaitRun(1, "failed").get("exitCode").asInt()).isEqualTo(1);
+            assertThat(Data.sha256(loop.path())).isEqualTo(untouched);
+
+            Data.write(dropped, archive);
+            daemon.awaitRun(2, "succeeded");
+            try (LoopDevice partition = LoopDevice.attach(loop.path(), "--offset", "1048576", "--read-only")) {
+                assertThat(Data.tree(partition.mount(temp.resolve("ext4"), "-t", "ext4", "-o", "ro")))
+                        .isNotEmpty();
+            }
+
+            Files.copy(Samples.own("vma/gpt-ext4.vma.zst"), daemon.drop.resolve("vzdump-qemu-100-b.vma.zst"));
+            Files.copy(Samples.own("vma/one-disk.vma"), daemon.drop.resolve("vzdump-qemu-101-a.vma"));
+            assertThat(daemon.awaitDrive("b.vma.zst", "done").get("message").asText())
+                    .contains("same backup");
+            daemon.awaitDrive("101-a.vma", "unmatched");
+            daemon.run("jobs", "retry", 1).expect(2);
+            assertThat(daemon.runs()).hasSize(2);
+        }
+    }
+
+    @Test
+    void ofBackupsThatArriveTogetherOnlyTheNewestReachesTheDevice() throws Exception {
+        Path newest = Data.write(temp.resolve("newest.raw"), Data.random(2, 8 * MIB));
+        try (LoopDevice loop = LoopDevice.attach(Data.sparse(temp.resolve("disk.img"), 8 * MIB));
+                LoopDevice drive = LoopDevice.ntfs(temp.resolve("drive.img"), 32 * MIB, "BACKUPS");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            Path dump = Files.createDirectory(
+                    drive.mountNtfs(daemon.media.resolve("backups")).resolve("dump"));
+            Cli.run("vma", "create", dump.resolve("vzdump-qemu-100-a.vma"), "-d", "format=raw:drive-scsi0=" + newest)
+                    .expect(0);
+            byte[] older = Files.readAllBytes(Samples.own("vma/one-disk.vma"));
+            Data.write(dump.resolve("vzdump-qemu-100-z.vma"), withTime(older, 1_000_000_000L));
+
+            daemon.configure(TO_DEVICE.formatted(loop.path())).start();
+
+            daemon.awaitRun(1, "succeeded");
+            daemon.awaitRun(2, "skipped");
+            assertThat(Data.sha256(loop.path())).isEqualTo(Data.sha256(newest));
+        }
+    }
+
+    @Test
+    void extractsEachArchiveToAFolderOfItsOwn() throws Exception {
+        try (RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure("  - {name: all, type: restore-vm, archives: \"*\", extract-to: vms}\n")
+                    .start();
+
+            Files.copy(Samples.own("vma/one-disk.vma.lzo"), daemon.drop.resolve("backup.vma.lzo"));
+            Tools.run("mkfifo", daemon.drop.resolve("fifo.vma"));
+
+            daemon.awaitRun(1, "succeeded");
+            daemon.awaitDrive("fifo.vma", "unmatched");
+            assertThat(Data.sha256(temp.resolve("vms/backup/disk-drive-scsi0.raw")))
+                    .isEqualTo("0b82b2cff35ad65b2f661077f20b4bdf417895e64053abd3d070a1564fcfed19");
+        }
+    }
+
+    /** Sets the header's time, and its checksum to match. */
+    private static byte[] withTime(byte[] archive, long seconds) throws Exception {
+        ByteBuffer header = ByteBuffer.wrap(archive).putLong(24, seconds).put(32, new byte[16]);
+        header.put(32, MessageDigest.getInstance("MD5").digest(Arrays.copyOf(archive, header.getInt(56))));
+        return archive;
+    }
+}
