@@ -51,7 +51,7 @@ public record Attributes(Map<String, String> properties, Map<String, String> met
     }
 
     /** They travel as headers, where anything but printable ASCII would be refused or changed. */
-    void requireSendable(String subject) throws Failure {
+    public void requireSendable(String subject) throws Failure {
         for (String name : metadata.keySet()) {
             if (!name.matches("[A-Za-z_][A-Za-z0-9_]*")) {
                 throw Failure.damaged(subject + ": '" + name + "' is not a metadata name. Use letters, digits and _");
@@ -73,7 +73,7 @@ public record Attributes(Map<String, String> properties, Map<String, String> met
     }
 
     /** Whether a blob that was given these shows them. The service adds properties of its own. */
-    boolean areIn(Attributes stored) {
+    public boolean areIn(Attributes stored) {
         return metadata.equals(stored.metadata) && stored.properties.entrySet().containsAll(properties.entrySet());
     }
 

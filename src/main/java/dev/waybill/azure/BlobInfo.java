@@ -5,6 +5,7 @@ import com.azure.storage.blob.models.BlobItemProperties;
 import com.azure.storage.blob.models.BlobProperties;
 import com.azure.storage.blob.models.BlobType;
 import java.time.Instant;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param name within its container
  * @param etag without quotes
  * @param archived whether it is in the archive tier, where its content cannot be read
+ * @param sequenceNumber what the writer of a page blob chose, and zero for other blobs
  */
 public record BlobInfo(
         String name,
@@ -22,6 +24,7 @@ public record BlobInfo(
         String etag,
         Instant lastModified,
         boolean archived,
+        long sequenceNumber,
         Attributes attributes) {
 
     /** The kinds of blob. */
@@ -40,6 +43,7 @@ public record BlobInfo(
                 Condition.unquote(blob.getETag()),
                 blob.getLastModified().toInstant(),
                 String.valueOf(blob.getAccessTier()).equals("Archive"),
+                Objects.requireNonNullElse(blob.getBlobSequenceNumber(), 0L),
                 Attributes.of(
                         blob.getMetadata(),
                         blob.getContentType(),
@@ -61,6 +65,7 @@ public record BlobInfo(
                 Condition.unquote(blob.getETag()),
                 blob.getLastModified().toInstant(),
                 String.valueOf(blob.getAccessTier()).equals("Archive"),
+                Objects.requireNonNullElse(blob.getBlobSequenceNumber(), 0L),
                 Attributes.of(
                         item.getMetadata(),
                         blob.getContentType(),

@@ -8,6 +8,7 @@ import com.azure.storage.blob.specialized.PageBlobClient;
 import dev.waybill.azure.Bodies.Stored;
 import dev.waybill.io.Failure;
 import java.lang.foreign.MemorySegment;
+import java.util.HashMap;
 import java.util.Map;
 
 /** What can be done with a page blob. Offsets and lengths are multiples of 512, and writes show at once. */
@@ -27,6 +28,11 @@ public final class PageBlob {
 
     /** Makes a blob of zeros. */
     public String create(long length, Attributes attributes, Condition condition) throws Failure {
+        return create(length, 0, attributes, condition);
+    }
+
+    /** Makes a blob of zeros, with a number by which later writes can tell it from any that takes its place. */
+    public String create(long length, long sequenceNumber, Attributes attributes, Condition condition) throws Failure {
         // One blank blob looks like another, so only an earlier look can tell ours from one that was there.
         BlobInfo before = condition.ifNoneMatch == null && condition.ifMatch == null ? null : blob.head();
         return blob.create(
@@ -34,7 +40,7 @@ public final class PageBlob {
                 attributes,
                 () -> RemoteBlob.etag(client.createWithResponse(
                         length,
-                        null,
+                        sequenceNumber,
                         attributes.forSdk(),
                         attributes.metadata(),
                         condition.forSdk(),
@@ -48,10 +54,20 @@ public final class PageBlob {
 
     /** Writes at most {@link RemoteBlob#MAX_PIECE}. It takes no condition, since each write changes the ETag. */
     public String putPages(long offset, MemorySegment data) throws Failure {
+        return putPages(offset, data, Map.of());
+    }
+
+    /** Fails with an unmet condition unless the blob has this sequence number. */
+    public String putPages(long offset, MemorySegment data, long sequenceNumber) throws Failure {
+        return putPages(offset, data, Map.of("x-ms-if-sequence-number-eq", Long.toString(sequenceNumber)));
+    }
+
+    private String putPages(long offset, MemorySegment data, Map<String, String> conditions) throws Failure {
         byte[] bytes = RemoteBlob.copy(data);
         ContentCheck check = blob.writeCheck();
-        Map<String, String> headers =
-                Map.of("x-ms-page-write", "update", "x-ms-range", Bodies.range(offset, bytes.length));
+        Map<String, String> headers = new HashMap<>(conditions);
+        headers.put("x-ms-page-write", "update");
+        headers.put("x-ms-range", Bodies.range(offset, bytes.length));
         return blob.requests.send(blob.path(), "write at byte " + offset, () -> {
             Stored stored = blob.content.put(client.getBlobUrl() + "?comp=page", headers, bytes, check);
             if (!stored.confirmed() && check == ContentCheck.CRC64) {

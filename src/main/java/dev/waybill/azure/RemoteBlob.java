@@ -122,8 +122,8 @@ public final class RemoteBlob {
         return path();
     }
 
-    @Nullable
-    BlobInfo head() throws Failure {
+    /** Like {@link #find} in one request, and with the names of metadata in lower case. */
+    public @Nullable BlobInfo head() throws Failure {
         try {
             return requests.send(
                     path(), "examine", () -> BlobInfo.of(name, client.getSnapshotId(), client.getProperties()));

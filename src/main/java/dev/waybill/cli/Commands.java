@@ -11,6 +11,7 @@ final class Commands {
             PrepareCommand.class,
             VerifyCommand.class,
             RestoreCommand.class,
+            UploadCommand.class,
             FindCommand.class,
             VmaCommand.class,
             AmarCommand.class,

@@ -1,0 +1,34 @@
+package dev.waybill.cli;
+
+import dev.waybill.io.Closer;
+import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.upload.Upload;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "upload",
+        description = {
+            "Send a drive's blobs to a storage account, as the import service would.",
+            "Run it again to resume. Without --sas-file or --key-file, the manifest's credential is used."
+        },
+        footer = {
+            "%nExample:",
+            "  waybill upload /media/AZ-01 --endpoint https://acme.blob.core.windows.net \\",
+            "      --sas-file projects.sas --log AZ-01.xml"
+        })
+final class UploadCommand implements Action {
+    @Mixin
+    UploadOptions uploadOptions = new UploadOptions();
+
+    @Mixin
+    WriteOptions writeOptions = new WriteOptions();
+
+    @Override
+    public Outcome run(Invocation invocation) throws IOException {
+        try (Closer closer = new Closer()) {
+            return Upload.run(uploadOptions.request(writeOptions.dryRun, closer, invocation), invocation.run());
+        }
+    }
+}

@@ -1,0 +1,53 @@
+package dev.waybill.cli;
+
+import dev.waybill.format.manifest.Credential;
+import dev.waybill.io.Closer;
+import dev.waybill.transfer.engine.DriveRef;
+import dev.waybill.transfer.upload.UploadRequest;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** What upload and the repair of an import both take. */
+final class UploadOptions {
+    @Parameters(paramLabel = "DRIVE", description = DriveOptions.DRIVE + " A disk image will do too.")
+    Path drive = Path.of("");
+
+    @Option(
+            names = "--manifest",
+            paramLabel = "FILE",
+            description = "The manifest. Default: DriveManifest.xml or *.manifest in the drive's root.")
+    @Nullable
+    Path manifest;
+
+    @Option(names = "--log", paramLabel = "FILE", description = "Write a DriveLog, as the service would.")
+    @Nullable
+    Path log;
+
+    @Mixin
+    AccountOptions accountOptions = new AccountOptions();
+
+    @Mixin
+    CredentialOptions credentialOptions = new CredentialOptions();
+
+    @Mixin
+    DriveOptions driveOptions = new DriveOptions();
+
+    UploadRequest request(boolean dryRun, Closer closer, Invocation invocation) throws IOException {
+        Credential credential = credentialOptions.read();
+        DriveRef ref =
+                driveOptions.attach(List.of(drive), true, closer, invocation).getFirst();
+        return new UploadRequest(
+                ref.withManifest(manifest),
+                accountOptions.endpoint,
+                accountOptions.account,
+                credential,
+                invocation.stateDir(),
+                log,
+                dryRun);
+    }
+}
