@@ -8,9 +8,20 @@ import static dev.waybill.testing.Data.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waybill.io.BadSectors;
+import dev.waybill.io.Json;
+import dev.waybill.io.Meter;
 import dev.waybill.testing.Data;
 import dev.waybill.testing.LoopDevice;
 import dev.waybill.testing.Tools;
+import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.DriveRef;
+import dev.waybill.transfer.engine.PathFilter;
+import dev.waybill.transfer.prepare.Load;
+import dev.waybill.transfer.prepare.Prepare;
+import dev.waybill.transfer.prepare.PrepareRequest;
+import dev.waybill.transfer.prepare.Series;
+import dev.waybill.transfer.prepare.Source;
+import dev.waybill.transfer.source.Sources;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,6 +31,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -204,6 +216,30 @@ class PackingTest {
 
         host.restore("--unpack").expect(0);
         assertThat(Data.tree(host.restored.resolve("box"))).isEqualTo(Data.tree(host.source));
+    }
+
+    @Test
+    void theNextDriveOfAStandingJobPacksOnlyWhatIsNew() throws Exception {
+        Series series = new Series("job");
+        List<Long> packed = new ArrayList<>();
+        Run run = new Run(new Meter(), event -> {
+            if (event.type().equals("packing")) {
+                packed.add(Cli.parse(Json.write(event)).get("files").asLong());
+            }
+        });
+        for (String id : List.of("A", "B")) {
+            Data.write(host.source.resolve(id), id);
+            DriveRef drive = new DriveRef(Files.createDirectories(temp.resolve(id)), id);
+            try (Source source = Sources.open(host.source.toString(), null, 1024)) {
+                Load load = new Load(source, "box", null, null, null, null, PathFilter.ALL);
+                Prepare.run(new PrepareRequest(List.of(load), List.of(drive), null, host.state, Set.of(), series), run);
+            }
+        }
+
+        assertThat(packed).containsExactly(1L, 1L);
+        host.run("restore", temp.resolve("B"), temp.resolve("A"), "--to", host.restored, "--unpack")
+                .expect(0);
+        assertThat(treeWithTimes(host.restored.resolve("box"))).isEqualTo(treeWithTimes(host.source));
     }
 
     private Cli.Result pack(Path drive) throws IOException {

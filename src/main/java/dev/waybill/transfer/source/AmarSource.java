@@ -58,7 +58,7 @@ final class AmarSource implements ScatteredSource {
                 modified = archive.info().modified();
                 pass(survey, meter);
             } catch (IOException failure) {
-                archive.leaveOut(scan, failure, "'waybill amar extract' gets out the files that are whole");
+                archive.leaveOut(scan, failure, "From a damaged archive, 'waybill amar extract' gets the whole files");
                 return;
             } finally {
                 meter.phase("planning", Meter.UNKNOWN);
@@ -175,6 +175,7 @@ final class AmarSource implements ScatteredSource {
         private final Fingerprints names = new Fingerprints();
         private final Scan scan;
         private final Spool found;
+        private String lastBare = "";
 
         Survey(Scan scan, Spool found) {
             this.scan = scan;
@@ -214,6 +215,10 @@ final class AmarSource implements ScatteredSource {
 
         @Override
         void endedBare(AmarRecord.Start file) {
+            if (file.name().equals(lastBare)) {
+                return;
+            }
+            lastBare = file.name();
             scan.run().report(Finding.note("no-attributes", file.name(), "it has no attributes, so it makes no blob"));
         }
     }

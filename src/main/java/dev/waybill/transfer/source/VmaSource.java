@@ -79,7 +79,7 @@ final class VmaSource implements ScatteredSource {
         try {
             items = survey(scan);
         } catch (IOException failure) {
-            archive.leaveOut(scan, failure, "'waybill vma verify' names every fault");
+            archive.leaveOut(scan, failure, "In a damaged backup, 'waybill vma verify' names every fault");
             return;
         } finally {
             scan.run().meter().phase("planning", Meter.UNKNOWN);
