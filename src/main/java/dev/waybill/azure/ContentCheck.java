@@ -14,4 +14,9 @@ public enum ContentCheck {
     public String description() {
         return description;
     }
+
+    /** The line that ends a transfer's report. */
+    public String summary(long retries) {
+        return "Checked on the way with " + description + (retries == 0 ? "" : "; requests repeated: " + retries);
+    }
 }

@@ -12,6 +12,8 @@ final class Commands {
             VerifyCommand.class,
             RestoreCommand.class,
             UploadCommand.class,
+            DownloadCommand.class,
+            RepairCommand.class,
             FindCommand.class,
             VmaCommand.class,
             AmarCommand.class,

@@ -6,6 +6,9 @@ import dev.waybill.format.manifest.Disposition;
 import dev.waybill.io.Closer;
 import dev.waybill.io.Failure;
 import dev.waybill.transfer.Outcome;
+import dev.waybill.transfer.dataset.Dataset;
+import dev.waybill.transfer.dataset.OrderFiles;
+import dev.waybill.transfer.dataset.PathMap;
 import dev.waybill.transfer.engine.DriveRef;
 import dev.waybill.transfer.prepare.FileSource;
 import dev.waybill.transfer.prepare.Load;
@@ -98,6 +101,27 @@ final class PrepareCommand implements Action {
     @Option(names = "--start-over", description = "Copy also what the earlier drives of a shipment hold.")
     boolean startOver;
 
+    @Option(
+            names = "--dataset",
+            paramLabel = "FILE",
+            description = "Take the sources and their destinations from WAImportExport's dataset.csv.")
+    @Nullable
+    Path dataset;
+
+    @Option(
+            names = "--path-map",
+            paramLabel = "WINDOWS=FOLDER",
+            description = "Where a dataset's Windows path lies on this host, such as 'F:=/mnt/f'. Give one for each.")
+    List<String> pathMap = new ArrayList<>();
+
+    @Option(
+            names = "--order-dir",
+            paramLabel = "FOLDER",
+            description = "Write each drive's DriveInfo record here, and the JSON for 'az databox job create'. They"
+                    + " hold the key from --bitlocker-key-file.")
+    @Nullable
+    Path orderDir;
+
     @Mixin
     DriveOptions driveOptions = new DriveOptions();
 
@@ -112,24 +136,50 @@ final class PrepareCommand implements Action {
 
     @Override
     public Outcome run(Invocation invocation) throws IOException {
-        String destination = checkUsage();
+        String destination = dataset == null ? checkUsage() : checkDatasetUsage();
         Credential credential = credentialOptions.read();
         try (Closer closer = new Closer()) {
             List<DriveRef> drives = driveOptions.attach(to, false, closer, invocation);
+            OrderFiles order = orderDir == null ? null : OrderFiles.in(orderDir, driveOptions.bitLockerKeyFile, drives);
             List<Load> loads = new ArrayList<>();
+            if (dataset != null) {
+                loads.addAll(Dataset.read(dataset, PathMap.parse(pathMap), filterOptions.filter(), closer));
+            }
             if (inPlace) {
                 loads.add(load(closer.add(FileSource.inPlace(drives.getFirst().root())), destination));
             }
             for (String source : sources) {
                 loads.add(load(closer.add(Sources.open(source, volume, packSmallFiles)), destination));
             }
-            PrepareRequest request =
-                    new PrepareRequest(loads, drives, credential, invocation.stateDir(), options(), null);
-            return Prepare.run(request, invocation.run()).outcome();
+            PrepareRequest request = new PrepareRequest(
+                    loads,
+                    drives,
+                    credential,
+                    invocation.stateDir(),
+                    options(writeOptions.dryRun, noReadBack, startOver),
+                    null);
+            Prepare.Result result = Prepare.run(request, invocation.run());
+            if (order != null) {
+                order.write(result.drives(), invocation.run());
+            }
+            return result.outcome();
         }
     }
 
+    private String checkDatasetUsage() throws Failure {
+        boolean hasSource = inPlace || !sources.isEmpty() || volume != null || packSmallFiles > 0;
+        boolean hasSetting = disposition != null || metadata != null || properties != null;
+        if (hasSource || hasSetting || container != null || blobType != TypeChoice.AUTO) {
+            throw Failure.usage("the rows of --dataset say what goes where, and how. Leave out SOURCE, --container and"
+                    + " the options that describe them");
+        }
+        return "";
+    }
+
     private String checkUsage() throws Failure {
+        if (!pathMap.isEmpty()) {
+            throw Failure.usage("--path-map goes with --dataset");
+        }
         if (inPlace && (!sources.isEmpty() || to.size() > 1)) {
             throw Failure.usage("--in-place takes one --to DRIVE and no SOURCE: the drive is the source");
         }
@@ -157,9 +207,9 @@ final class PrepareCommand implements Action {
         return new Load(source, destination, type, disposition, metadata, properties, filterOptions.filter());
     }
 
-    private Set<PrepareRequest.Option> options() {
+    static Set<PrepareRequest.Option> options(boolean dryRun, boolean noReadBack, boolean startOver) {
         Set<PrepareRequest.Option> options = EnumSet.noneOf(PrepareRequest.Option.class);
-        if (writeOptions.dryRun) {
+        if (dryRun) {
             options.add(PrepareRequest.Option.DRY_RUN);
         }
         if (noReadBack) {

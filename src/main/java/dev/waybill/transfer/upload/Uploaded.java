@@ -49,8 +49,7 @@ record Uploaded(
         }
         List<String> lines = new ArrayList<>(List.of(line.toString()));
         if (check != null) {
-            lines.add("Checked on the way with " + check.description()
-                    + (retries == 0 ? "" : "; " + Sizes.count(retries, "request") + " repeated"));
+            lines.add(check.summary(retries));
         }
         if (dryRun) {
             lines.add("Dry run: nothing was written, and no hash was checked");
