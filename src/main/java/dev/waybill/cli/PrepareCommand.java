@@ -143,7 +143,8 @@ final class PrepareCommand implements Action {
             OrderFiles order = orderDir == null ? null : OrderFiles.in(orderDir, driveOptions.bitLockerKeyFile, drives);
             List<Load> loads = new ArrayList<>();
             if (dataset != null) {
-                loads.addAll(Dataset.read(dataset, PathMap.parse(pathMap), filterOptions.filter(), closer));
+                loads.addAll(Dataset.read(
+                        dataset, PathMap.parse(pathMap), filterOptions.filter(), closer, invocation.run()));
             }
             if (inPlace) {
                 loads.add(load(closer.add(FileSource.inPlace(drives.getFirst().root())), destination));

@@ -39,7 +39,7 @@ class PrepareDatasetTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"clean", "2018", "excel", "unicode"})
+    @ValueSource(strings = {"clean", "2018", "excel", "unicode", "notes"})
     void rowsBecomeBlobsHoweverTheFileWasSaved(String form) throws Exception {
         byte[] csv = switch (form) {
             case "2018" ->
@@ -51,6 +51,7 @@ class PrepareDatasetTest {
                         .replace("\n", "\r\n")
                         .getBytes(UTF_8);
             case "unicode" -> CSV.replace(',', '\t').getBytes(UTF_16);
+            case "notes" -> CSV.replace("\n", ",Remarks\n").getBytes(UTF_8);
             default -> CSV.getBytes(UTF_8);
         };
 
@@ -60,6 +61,16 @@ class PrepareDatasetTest {
         assertThat(Staging.texts(staging.manifest(), "ImportDisposition")).containsExactly("overwrite");
         assertThat(Staging.elements(staging.manifest(), "PageRangeList")).hasSize(1);
         assertThat(Staging.elements(staging.manifest(), "MetadataPath")).hasSize(1);
+    }
+
+    @Test
+    void anAccentMatchesHoweverItIsEncoded() throws Exception {
+        Data.write(staging.source.resolve("caf\u00e9"), "x");
+
+        prepare("BasePath,DstItemPathOrPrefix\nsource\\cafe\u0301,box/c".getBytes(UTF_8))
+                .expect(0);
+
+        assertThat(staging.drive.resolve("box/c")).hasContent("x");
     }
 
     @Test

@@ -96,6 +96,21 @@ class RepairImportCommandTest {
     }
 
     @Test
+    void aSkippedBlobIsNoFailureButAFailedOneIsNeverSkippedQuietly() throws Exception {
+        cloud.file("a", 10);
+        cloud.put("a", "a part");
+        cloud.prepare("--disposition", "no-overwrite");
+        Path log = temp.resolve("upload.xml");
+        cloud.upload("--log", log).expect(0);
+
+        repair(Files.readString(log)).expect(0);
+        Cli.Result result =
+                repair("<ErroredEntity Path='" + cloud.name + "/a'/><CopyLog><Status>Failed</Status></CopyLog>");
+
+        assertThat(result.expect(1).findings("not-uploaded")).hasSize(1);
+    }
+
+    @Test
     void aLogOfAnotherDriveOrOfAnUnreadOneIsNoSuccess() throws Exception {
         cloud.file("a", 10);
         cloud.prepare();

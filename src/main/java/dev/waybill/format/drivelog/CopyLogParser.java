@@ -86,7 +86,8 @@ final class CopyLogParser {
                 default -> xml.skip();
             }
         }
-        if (!hasArrived(word) || settingsFailed || !ranges.isEmpty()) {
+        boolean skipped = disposition.equalsIgnoreCase(Status.SKIPPED.toString());
+        if (!hasArrived(word) || (!skipped && (settingsFailed || !ranges.isEmpty()))) {
             add(line, new LoggedBlob(kindOf(word, kind), path, word, disposition, ranges, settingsFailed));
         }
     }

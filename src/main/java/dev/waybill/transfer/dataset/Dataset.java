@@ -9,6 +9,7 @@ import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.PathFilter;
 import dev.waybill.transfer.prepare.FileSource;
 import dev.waybill.transfer.prepare.Load;
@@ -36,8 +37,9 @@ public final class Dataset {
     }
 
     /** One load a row. The closer gets their sources. */
-    public static List<Load> read(Path file, PathMap paths, PathFilter filter, Closer closer) throws IOException {
-        List<DatasetTable.Row> rows = DatasetTable.read(file);
+    public static List<Load> read(Path file, PathMap paths, PathFilter filter, Closer closer, Run run)
+            throws IOException {
+        List<DatasetTable.Row> rows = DatasetTable.read(file, run);
         Dataset dataset = new Dataset(file.toAbsolutePath().resolveSibling(""), paths, filter, closer);
         List<Load> loads = new ArrayList<>();
         for (DatasetTable.Row row : rows) {

@@ -7,6 +7,8 @@ import com.fasterxml.jackson.dataformat.csv.CsvParser;
 import com.fasterxml.jackson.dataformat.csv.CsvSchema;
 import dev.waybill.io.Failure;
 import dev.waybill.io.TextFiles;
+import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Run;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -62,7 +64,7 @@ final class DatasetTable {
 
     private DatasetTable() {}
 
-    static List<Row> read(Path file) throws IOException {
+    static List<Row> read(Path file, Run run) throws IOException {
         String text = TextFiles.read(file, MAX_BYTES).replaceFirst("\\x1A\\s*$", "");
         Matcher header = HEADER.matcher(text);
         if (!header.find()) {
@@ -75,11 +77,11 @@ final class DatasetTable {
         }
         List<Line> lines = split(file, text.substring(header.start()), separator(header.group()), (int)
                 above.lines().count());
-        List<@Nullable Column> columns = columns(file, lines.getFirst());
+        List<@Nullable Column> columns = columns(file, lines.getFirst(), run);
         List<Row> rows = new ArrayList<>();
         for (Line line : lines.subList(1, lines.size())) {
             if (!line.cells().equals(lines.getFirst().cells())) {
-                rows.add(row(file, line, columns));
+                rows.add(row(file, line, lines.getFirst(), columns));
             }
         }
         if (rows.isEmpty()) {
@@ -121,7 +123,7 @@ final class DatasetTable {
         return lines;
     }
 
-    private static List<@Nullable Column> columns(Path file, Line header) throws Failure {
+    private static List<@Nullable Column> columns(Path file, Line header, Run run) throws Failure {
         List<@Nullable Column> columns = new ArrayList<>();
         for (String cell : header.cells()) {
             String name = cell.replaceAll("[ _-]", "");
@@ -129,23 +131,28 @@ final class DatasetTable {
                     .filter(known -> name.equalsIgnoreCase(known.title) || name.equalsIgnoreCase(known.formerTitle))
                     .findFirst()
                     .orElse(null);
-            if (!name.isEmpty() && (column == null || columns.contains(column))) {
-                throw Failure.usage(file + ", line " + header.number() + ": the column '" + cell + "' "
-                        + (column == null ? "is none of " + Arrays.toString(Column.values()) : "stands twice"));
+            if (column != null && columns.contains(column)) {
+                throw Failure.usage(file + ", line " + header.number() + ": the column " + column + " stands twice");
+            }
+            if (column == null && !name.isEmpty()) {
+                String message =
+                        "the column '" + cell + "' is ignored: it is none of " + Arrays.toString(Column.values());
+                run.report(Finding.warning("unknown-column", file.toString(), message));
             }
             columns.add(column);
         }
         return columns;
     }
 
-    private static Row row(Path file, Line line, List<@Nullable Column> columns) throws Failure {
+    private static Row row(Path file, Line line, Line header, List<@Nullable Column> columns) throws Failure {
         Map<Column, String> cells = new HashMap<>();
         for (int i = 0; i < line.cells().size(); i++) {
             Column column = i < columns.size() ? columns.get(i) : null;
             String cell = line.cells().get(i);
             if (column != null) {
                 cells.put(column, cell);
-            } else if (!cell.isEmpty()) {
+            } else if (!cell.isEmpty()
+                    && (i >= columns.size() || header.cells().get(i).isEmpty())) {
                 throw Failure.usage(file + ", line " + line.number() + ": cell " + (i + 1) + " has no column in the"
                         + " header. Put a path that holds the separator in quotes");
             }

@@ -5,6 +5,7 @@ import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -60,7 +61,11 @@ public final class PathMap {
         return text.strip().replaceFirst("^\\\\\\\\\\?\\\\(?=.:)", "").replace('\\', '/');
     }
 
-    /** Windows ignores letter case, so its paths often differ in that from the files. */
+    private static String composed(String name) {
+        return Normalizer.normalize(name, Normalizer.Form.NFC);
+    }
+
+    /** A typed path often differs from the files in letter case, or in how its accents are encoded. */
     private static Path below(Path start, String relative) throws IOException {
         Path path = start;
         for (String part : relative.split("/", -1)) {
@@ -69,7 +74,7 @@ public final class PathMap {
             if (parent != null && parent.type() == FileInfo.Type.FOLDER && FileInfo.find(path.resolve(part)) == null) {
                 try (Folder folder = Folder.open(path)) {
                     alike = folder.list().stream()
-                            .filter(part::equalsIgnoreCase)
+                            .filter(name -> composed(name).equalsIgnoreCase(composed(part)))
                             .toList();
                 }
             }

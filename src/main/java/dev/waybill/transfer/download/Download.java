@@ -7,6 +7,7 @@ import dev.waybill.format.FormatException;
 import dev.waybill.format.bloblist.ExportList;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Meter;
+import dev.waybill.io.Sizes;
 import dev.waybill.io.TextFiles;
 import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Outcome;
@@ -18,6 +19,7 @@ import dev.waybill.transfer.engine.TransferDrive;
 import dev.waybill.transfer.prepare.Load;
 import dev.waybill.transfer.prepare.Prepare;
 import dev.waybill.transfer.prepare.PrepareRequest;
+import dev.waybill.transfer.prepare.PreparedDrive;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -43,6 +45,26 @@ public final class Download {
         }
     }
 
+    /** A drive whose manifest is written. Unlike a prepared one, it goes with no order. */
+    record Exported(String driveId, String drive, String manifestPath, long blobs, long bytes, boolean readBack)
+            implements Event {
+        static Exported of(PreparedDrive done) {
+            return new Exported(
+                    done.driveId(), done.drive(), done.manifestPath(), done.blobs(), done.bytes(), done.readBack());
+        }
+
+        @Override
+        public String type() {
+            return "exported";
+        }
+
+        @Override
+        public List<String> lines() {
+            return List.of(manifestPath + " lists " + Sizes.count(blobs, "blob") + ", " + Sizes.format(bytes)
+                    + (readBack ? ", all read back" : ", not read back"));
+        }
+    }
+
     public static Outcome run(DownloadRequest request, Run run) throws IOException {
         Endpoint endpoint = Endpoint.parse(request.endpoint(), request.account());
         ExportList list = read(request.blobList());
@@ -57,11 +79,12 @@ public final class Download {
         options.addAll(request.options());
         try (BlobSource source = new BlobSource(service, endpoint, selection, request.stateDir(), estimate)) {
             Load load = new Load(source, "", null, null, null, null, PathFilter.ALL);
-            Outcome outcome = Prepare.run(
-                            new PrepareRequest(
-                                    List.of(load), request.drives(), null, request.stateDir(), options, null),
-                            run)
-                    .outcome();
+            PrepareRequest prepare =
+                    new PrepareRequest(List.of(load), request.drives(), null, request.stateDir(), options, null);
+            Run reworded = new Run(
+                    run.meter(),
+                    event -> run.report(event instanceof PreparedDrive drive ? Exported.of(drive) : event));
+            Outcome outcome = Prepare.run(prepare, reworded).outcome();
             run.report(estimate != null ? estimate.result() : new Downloaded(service.readCheck(), service.retries()));
             return outcome;
         }

@@ -12,6 +12,7 @@ import dev.waybill.hash.Fingerprints;
 import dev.waybill.hash.Md5Batch;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Folder;
+import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import dev.waybill.transfer.cloud.Accounts;
@@ -132,7 +133,7 @@ public final class Upload {
                 sender.send(entry, () -> {
                     requireSendable(entry, isRepeat);
                     Plan repair = logged == null ? null : repairer.plan(blob, logged);
-                    return repair != null ? repair : planner.plan(entry, true);
+                    return repair != null ? repair : checked(entry, planner.plan(entry, true));
                 });
             });
             sender.drain();
@@ -142,11 +143,23 @@ public final class Upload {
             for (int round = 1; round <= RETRY_ROUNDS; round++) {
                 for (Entry entry : ledger.takeRetries(round == RETRY_ROUNDS)) {
                     run.meter().skip(-entry.blob().listedBytes());
-                    sender.send(entry, () -> planner.plan(entry, false));
+                    sender.send(entry, () -> checked(entry, planner.plan(entry, false)));
                 }
                 sender.drain();
             }
         }
+    }
+
+    /** In a repair, the blob that has the name may be what the failed import left. That must not pass for whole. */
+    private Plan checked(Entry entry, Plan plan) throws Failure {
+        String doubt = "the blob that has this name may be an incomplete one from the import";
+        if (failures != null && plan.disposition() == Status.SKIPPED) {
+            throw Failure.damaged(doubt + ", and no-overwrite keeps it. Check it, or delete it and run again");
+        }
+        if (failures != null && plan.disposition() == Status.RENAMED) {
+            run.report(Finding.warning("doubtful-blob", entry.blob().title(), doubt + ". Check it"));
+        }
+        return plan;
     }
 
     private static void requireSendable(Entry entry, boolean isRepeat) throws Failure {
