@@ -1,0 +1,191 @@
+# Sourced by bin/bench: one function a row, each run in an empty folder on tmpfs.
+
+ROWS=(verify prepare read-back small-files restore vma amar keep structured md5 start-up
+  more-files more-bytes unchanged idle slow-drive disk ntfs)
+
+PREPARE='prepare source --to drive --drive-id BENCH --container box'
+MD5SUM_TWICE='find source -type f | sort | xargs -P 2 -n 1 md5sum'
+
+clean() { rm -rf drive copy state && mkdir drive; }
+check_peer() { diff -r source copy; }
+check_ours() { diff -r source drive/box && "$waybill" verify drive >/dev/null; }
+
+row_verify() {
+  large_files source 16 512
+  "$waybill" prepare --in-place --to source --drive-id BENCH --container box &>/dev/null
+  # md5sum sees whole files, so one block's hash in the manifest is checked against it here.
+  grep -qi "$(head -c 4M source/file0 | md5sum | cut -c1-32)" source/DriveManifest.xml
+  check_peer() { [ "$(wc -l <"$tmpfs/out")" = 17 ]; }
+  check_ours() { grep -q '16 blobs, 8.0 GiB, every hash matches' "$tmpfs/out"; }
+  compare '`verify`, 8 GiB' '`md5sum`, two processes' 0.40 "$waybill verify source" "$MD5SUM_TWICE"
+}
+
+row_prepare() {
+  large_files source 8 512
+  compare '`prepare --no-read-back`, 4 GiB' '`cp -r`' 1.0 "$waybill $PREPARE --no-read-back" 'cp -r source copy'
+}
+
+row_read_back() {
+  large_files source 8 512
+  compare '`prepare`, 4 GiB' '`rclone copy`' 0.5 "$waybill $PREPARE" 'rclone --config /dev/null copy source copy'
+}
+
+row_small_files() {
+  small_files source 100 8192
+  compare '`prepare`, 100,000 files of 8 KiB' '`rclone copy`' 0.5 "$waybill $PREPARE" 'rclone --config /dev/null copy source copy'
+}
+
+row_restore() {
+  large_files source 8 512
+  "$waybill" prepare --in-place --to source --drive-id BENCH --container box &>/dev/null
+  check_ours() { diff -r -x DriveManifest.xml source copy/box; }
+  compare '`restore`, 4 GiB' '`cp -r`' 1.0 "$waybill restore source --to copy" 'cp -r source copy'
+}
+
+row_vma() {
+  half_zero_disk disk.raw
+  "$waybill" vma create disk.vma drive-scsi0=disk.raw &>/dev/null
+  zstd -q --threads=1 <disk.vma >disk.vma.zst
+  check_peer() { cmp disk.vma copy; }
+  check_ours() { cmp disk.raw copy/disk-drive-scsi0.raw; }
+  compare '`vma extract`, 8 GiB, half zeros' '`cp` of the archive' 1.2 "$waybill vma extract disk.vma copy" 'cp disk.vma copy'
+  compare 'The same from `.vma.zst`' '`zstd -dc` into a file' 1.0 "$waybill vma extract disk.vma.zst copy" 'zstd -dc disk.vma.zst >copy'
+}
+
+row_amar() {
+  large_files source 8 512
+  amarchiver --create --file source.amar source/*
+  check_peer() { diff -r source drive/source; }
+  check_ours() { check_peer; }
+  compare '`amar extract`, 4 GiB' '`amarchiver --extract`' 1.0 "$waybill amar extract source.amar --to drive" \
+    'cd drive && amarchiver --extract --file ../source.amar'
+}
+
+row_keep() {
+  large_files source 8 512
+  check_peer() { [ "$(wc -l <"$tmpfs/out")" = 8 ]; }
+  check_ours() {
+    local block
+    block=$(head -c 64M source/file0 | md5sum | cut -c1-32)
+    cmp -n $((64 * MIB)) source/file0 "drive/${block:0:3}/$block"
+    cp "$tmpfs/out" collection
+    "$waybill" keep verify collection --volume drive >/dev/null
+  }
+  compare '`keep put`, 4 GiB' '`md5sum`, two processes' 1.0 "$waybill keep put source --volume drive" "$MD5SUM_TWICE"
+}
+
+row_structured() {
+  jmh StructuredBenchmark waybill sdk
+  print_row 'Structured Body encoder, 16 MiB, JMH' "The Azure SDK's" "$ours" "$theirs" "$(calculate "$ours / $theirs")" 0.5 -
+}
+
+row_md5() {
+  if grep -q avx512f /proc/cpuinfo; then
+    jmh Md5Benchmark lanes messageDigest -p messageSize=4194304
+    print_row 'MD5 of 16 blocks, AVX-512, JMH' '`MessageDigest`' "$ours" "$theirs" "$(calculate "$ours / $theirs")" 0.167 -
+  fi
+  jmh Md5Benchmark lanes messageDigest -p messageSize=4194304 -jvmArgsAppend -XX:UseAVX=2
+  print_row 'MD5 of 16 blocks, AVX2, JMH' '`MessageDigest`' "$ours" "$theirs" "$(calculate "$ours / $theirs")" 0.333 -
+}
+
+row_start_up() {
+  check_peer() { grep -q version "$tmpfs/err"; }
+  check_ours() { grep -Eq '^waybill |^DEV: ' "$tmpfs/out"; }
+  compare '`--version`' '`java -version`' 5 "$waybill --version" "$JAVA_HOME/bin/java -version"
+  compare '`vma list`' '`java -version`' 5 "$waybill vma list $root/src/test/resources/samples/vma/one-disk.vma" \
+    "$JAVA_HOME/bin/java -version"
+}
+
+row_more_files() {
+  small_files source 1000 512
+  small_files tenth 100 512
+  check_peer() { grep -q 'Added 100000 blobs' "$tmpfs/out"; }
+  check_ours() { grep -q 'Added 1000000 blobs' "$tmpfs/out" && cmp {source,drive/box}/folder999/file999; }
+  # A pair takes minutes.
+  PAIRS=1 compare '`prepare`, 1,000,000 files of 512 B, one pair' 'Waybill, 100,000' 12 "$waybill $PREPARE" "$waybill ${PREPARE/source/tenth}"
+}
+
+row_more_bytes() {
+  large_files source 10 512
+  check_peer() { cmp {source,drive/box}/file0; }
+  compare '`prepare`, 5 GiB' 'Waybill, 512 MiB' 12 "$waybill $PREPARE" "$waybill ${PREPARE/source/source/file0}"
+}
+
+row_unchanged() {
+  small_files source 100 512
+  clean
+  "$waybill" $PREPARE &>/dev/null
+  clean() { :; }
+  check_peer() { [ "$(wc -l <"$tmpfs/out")" -gt 200000 ]; }
+  check_ours() { grep -q 'Added 0 blobs, 0 B; 100000 unchanged' "$tmpfs/out"; }
+  compare '`prepare`, 100,000 files unchanged' '`find -printf` of source and drive' - "$waybill $PREPARE" \
+    "find source drive -printf '%p %s %T@\n'"
+}
+
+row_idle() {
+  printf 'http: 127.0.0.1:0\njobs: {name: receive, type: export, restore-to: restored}\n' >config
+  start_daemon config
+  sleep 5
+  local before after
+  before=$(awk '{ print $14 + $15 }' "/proc/$daemon/stat")
+  sleep 30
+  after=$(awk '{ print $14 + $15 }' "/proc/$daemon/stat")
+  seconds=$(calculate "($after - $before) / $(getconf CLK_TCK)")
+  print_row 'Processor time of an idle daemon' 'The time that passed' "$seconds" 30 "$(calculate "$seconds / 30")" - \
+    "$(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$daemon/status")"
+}
+
+# Two folders stand for the drives. The slow one's job is held to 2 MiB a second.
+row_slow_drive() {
+  local name alone=() beside=() pair
+  for name in fast slow; do
+    large_files "$name" 4 512
+    "$waybill" prepare --in-place --to "$name" --drive-id "$name" --container box --state-dir prepared &>/dev/null
+  done
+  configure() { printf 'http: off\nsettle: 0\ndrop-dir: drop\njobs: {name: check, type: verify, limit-rate: %s}\n' "$1" >config; }
+  arrive() {
+    local started=$EPOCHREALTIME runs
+    runs=$(grep -c 'succeeded: Drive fast is sound' daemon.log || true)
+    ln -s ../fast "drop/$1"
+    until [ "$(grep -c 'succeeded: Drive fast is sound' daemon.log)" -gt "$runs" ]; do sleep 0.02; done
+    calculate "$EPOCHREALTIME - $started"
+  }
+  configure 0
+  start_daemon config
+  arrive warm-up >/dev/null
+  for ((pair = 0; pair < PAIRS; pair++)); do alone+=("$(arrive "alone$pair")"); done
+  configure 2M && "$waybill" daemon reload >/dev/null
+  ln -s ../slow drop/slow
+  until grep -q 'starts on.*slow' daemon.log; do sleep 0.1; done
+  configure 0 && "$waybill" daemon reload >/dev/null
+  for ((pair = 0; pair < PAIRS; pair++)); do beside+=("$(arrive "beside$pair")"); done
+  [ "$(grep -c 'Drive slow' daemon.log)" = 0 ]
+  print_row "The daemon's \`verify\` of 2 GiB, beside a slow drive" 'The same, alone' "$(median "${beside[@]}")" \
+    "$(median "${alone[@]}")" "$(calculate "$(median "${beside[@]}") / $(median "${alone[@]}")")" - \
+    "$(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$daemon/status")"
+}
+
+# on_a_drive WORK FOLDER: the peer syncs too, as Waybill must.
+on_a_drive() {
+  large_files source 2 512
+  ln -s "$2/drive" drive
+  ln -s "$2/copy" copy
+  target=$2
+  clean() { rm -rf "$target"/{drive,copy} state && mkdir "$target"/{drive,copy} && sync -f "$target"; }
+  compare "$1" '`cp -r`, then `sync`' - "$waybill $PREPARE --no-read-back" 'cp -r source/. copy && sync -f copy/ && sync copy/'
+}
+
+row_disk() { on_a_drive '`prepare --no-read-back`, 1 GiB, to a disk' "$disk"; }
+
+row_ntfs() {
+  if [ "$(id -u)" != 0 ]; then
+    echo 'bench: the ntfs row is left out, as mounting needs root' >&2
+    return
+  fi
+  truncate -s 2G ntfs.img
+  mkntfs --fast --force --quiet ntfs.img &>/dev/null
+  mkdir ntfs
+  mount -t ntfs-3g -o loop,windows_names,big_writes ntfs.img ntfs
+  trap 'umount ntfs' EXIT
+  on_a_drive '`prepare --no-read-back`, 1 GiB, to ntfs-3g' "$PWD/ntfs"
+}
