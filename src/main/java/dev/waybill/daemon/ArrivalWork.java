@@ -2,16 +2,23 @@ package dev.waybill.daemon;
 
 import dev.waybill.config.Job;
 import dev.waybill.config.Task;
+import dev.waybill.format.manifest.Credential;
 import dev.waybill.io.FileInfo;
+import dev.waybill.io.Folder;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.DriveRef;
 import dev.waybill.transfer.engine.ManifestFile;
 import dev.waybill.transfer.engine.ManifestImport;
+import dev.waybill.transfer.engine.PackHead;
+import dev.waybill.transfer.engine.Secrets;
 import dev.waybill.transfer.engine.TransferDrive;
+import dev.waybill.transfer.keep.StoredCollection;
 import dev.waybill.transfer.restore.Restore;
 import dev.waybill.transfer.sink.Destination;
 import dev.waybill.transfer.sink.Sinks;
+import dev.waybill.transfer.upload.Upload;
+import dev.waybill.transfer.upload.UploadRequest;
 import dev.waybill.transfer.verify.Verify;
 import dev.waybill.transfer.verify.VerifyRequest;
 import java.io.IOException;
@@ -54,7 +61,9 @@ final class ArrivalWork {
         Outcome outcome = switch (job.task()) {
             case Task.Export task -> restore(task, drive, run);
             case Task.Verify task -> Verify.run(new VerifyRequest(drive, task.quick(), null, task.readyToShip()), run);
-            default -> throw new IllegalStateException(job.task().type());
+            case Task.Upload task -> upload(task, drive, run);
+            case Task.Import _, Task.RestoreVm _ ->
+                throw new IllegalStateException(job.task().type());
         };
         catalogue(drive, run);
         return outcome;
@@ -66,11 +75,30 @@ final class ArrivalWork {
                 .replace("{label}", asFileName(Objects.requireNonNullElse(medium.label(), ""))));
         boolean mayPassOver = !task.isKeepVolume() && FileInfo.find(folder) != null;
         Destination destination = new Destination(folder, task.isKeepVolume(), task.overwrite(), task.unpack(), false);
-        Outcome outcome = Restore.run(Sinks.request(List.of(drive), task.filter(), destination), run);
+        // A collection's event holds its whole manifest. The next event names the file that has it.
+        Run brief = new Run(run.meter(), event -> {
+            if (!(event instanceof StoredCollection)) {
+                run.report(event);
+            }
+        });
+        Outcome outcome = Restore.run(Sinks.request(List.of(drive), task.filter(), destination), brief);
         // A restore checks what it copies, but does not read the blobs that the folder has already.
         return outcome == Outcome.OK && mayPassOver
                 ? Verify.run(new VerifyRequest(drive, false, null, false), run)
                 : outcome;
+    }
+
+    private Outcome upload(Task.Upload task, DriveRef drive, Run run) throws IOException {
+        Credential credential = Secrets.credential(
+                task.credential().sasFile(), task.credential().keyFile());
+        Path log = null;
+        if (task.logDir() != null) {
+            Folder.create(task.logDir()).close();
+            log = task.logDir().resolve(asFileName(driveId()) + "_" + manifest.hash() + ".xml");
+        }
+        Path stateDir = context.config().stateDir();
+        return Upload.run(
+                new UploadRequest(drive, task.endpoint(), task.account(), credential, stateDir, log, false), run);
     }
 
     /** Lets {@code find} know the drive. */
@@ -85,6 +113,7 @@ final class ArrivalWork {
             // Without a serial this may be a copy of the drive, and an old one, which must not rewrite its record.
             if (serial != null || manifest.isExport() || record.manifestHash() == null) {
                 ManifestImport.run(file, file.hash(), record, drive.name(), run.meter());
+                PackHead.learnAll(drive, record, new Run(run.meter(), _ -> {}));
             }
         }
     }
