@@ -35,11 +35,14 @@ record Tags(Map<String, String> values) {
     /** Reads the device or file itself. Without the right to, nothing is known. */
     static Tags probe(Path device) {
         try {
-            return parse(
-                    Program.BLKID.run("--probe", "--output", "udev", device).output());
+            return parse(blkid(device).output());
         } catch (Failure _) {
             return NONE;
         }
+    }
+
+    static Program.Result blkid(Path device) throws Failure {
+        return Program.BLKID.run("--probe", "--output", "udev", device.toAbsolutePath());
     }
 
     static Tags parse(String text) {

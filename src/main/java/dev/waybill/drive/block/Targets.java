@@ -1,5 +1,6 @@
 package dev.waybill.drive.block;
 
+import dev.waybill.drive.Signatures;
 import dev.waybill.drive.block.BlockGraph.Place;
 import dev.waybill.io.Errno;
 import dev.waybill.io.FileInfo;
