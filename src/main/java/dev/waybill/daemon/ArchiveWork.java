@@ -12,6 +12,7 @@ import dev.waybill.io.SystemFailure;
 import dev.waybill.io.TreeWalk;
 import dev.waybill.store.RunRecord;
 import dev.waybill.store.RunRecord.State;
+import dev.waybill.store.Runs;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.TransferDrive;
@@ -30,6 +31,8 @@ import org.jspecify.annotations.Nullable;
 final class ArchiveWork {
     /** Deep enough for a Proxmox storage's {@code dump} folder inside a container's. */
     private static final int MAX_DEPTH = 4;
+
+    private static final int RECENT_RUNS = 1000;
 
     private final Context context;
     private final Job job;
@@ -94,6 +97,7 @@ final class ArchiveWork {
     private Outcome run(Run run, boolean isRetry) throws IOException {
         boolean toDevices = !task.devices().isEmpty();
         if (toDevices && !isRetry) {
+            requireNoOtherRun();
             requireNewest();
         }
         ExtractOptions options = new ExtractOptions()
@@ -109,6 +113,28 @@ final class ArchiveWork {
         try (VmArchive open = VmArchive.open(open(archive.root(), archive.path(), archive.isOnDrive()))) {
             return VmExtract.extract(open, options, run);
         }
+    }
+
+    /** A VM may have run on these devices since, so only the admin repeats a restore, or goes back to an earlier one. */
+    private void requireNoOtherRun() throws IOException {
+        Runs runs = context.runs();
+        for (Runs.Tally tally : runs.tallies()) {
+            if (!tally.job().equals(job.name())
+                    && !runs.of(tally.job(), archive.subject()).isEmpty()) {
+                throw skipped("the job " + tally.job() + " has had this backup");
+            }
+        }
+        Instant firstTried = runs.of(job.name(), archive.subject()).getLast().started();
+        for (RunRecord other : runs.latest(job.name(), RECENT_RUNS)) {
+            Instant ended = other.ended();
+            if (other.state() == State.SUCCEEDED && ended != null && ended.isAfter(firstTried)) {
+                throw skipped("run " + other.id() + " has restored another backup since this one was first tried");
+            }
+        }
+    }
+
+    private static Work.Skipped skipped(String why) {
+        return new Work.Skipped(why + ". 'waybill jobs retry' restores it all the same");
     }
 
     /** Of backups that arrive together for the same devices, each older one would only be overwritten by the newest. */
@@ -133,8 +159,7 @@ final class ArchiveWork {
             if (runs.isEmpty()
                     || runs.getFirst().state() == State.INTERRUPTED
                     || runs.getFirst().started().isAfter(arrived)) {
-                throw new Work.Skipped("passed over for the newer " + other.name()
-                        + ". 'waybill jobs retry' restores it all the same");
+                throw skipped("passed over for the newer " + other.name());
             }
         }
     }

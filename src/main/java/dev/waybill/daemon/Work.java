@@ -68,9 +68,12 @@ record Work(Job job, String subject, Version version, String location, String dr
         if (history.isEmpty()) {
             return !(job.task() instanceof Task.Verify && job.schedule() != null);
         }
-        return !isSpent(history)
-                && (continues(history.getFirst())
-                        || !history.getFirst().version().equals(version.now()));
+        if (isSpent(history) || continues(history.getFirst())) {
+            return !isSpent(history);
+        }
+        // Two files can hold one backup, and each would otherwise look new after the other's run.
+        List<RunRecord> known = restoresVm() ? history : history.subList(0, 1);
+        return !known.stream().map(RunRecord::version).toList().contains(version.now());
     }
 
     /** An archive is never restored twice, whoever asks. */

@@ -78,6 +78,71 @@ class RestoreVmJobTest {
     }
 
     @Test
+    void aRenamedJobDoesNotRestoreAnOldBackupOverADiskThatHasChangedSince() throws Exception {
+        try (LoopDevice loop = LoopDevice.attach(Data.sparse(temp.resolve("disk.img"), 24 * MIB));
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            String job = TO_DEVICE.formatted(loop.path());
+            daemon.configure(job).start();
+            Files.copy(Samples.own("vma/gpt-ext4.vma"), daemon.drop.resolve("vzdump-qemu-100-a.vma"));
+            daemon.awaitRun(1, "succeeded");
+            String restored = Data.sha256(loop.path());
+            Tools.run("dd", "if=/dev/zero", "of=" + loop.path(), "count=8", "conv=fsync");
+            String used = Data.sha256(loop.path());
+
+            daemon.configure(job.replace("web", "www")).run("daemon", "reload").expect(0);
+
+            assertThat(daemon.awaitRun(2, "skipped").get("summary").asText()).contains("the job web");
+            assertThat(Data.sha256(loop.path())).isEqualTo(used).isNotEqualTo(restored);
+            daemon.run("jobs", "retry", 2).expect(0);
+            daemon.awaitRun(2, "succeeded");
+            assertThat(Data.sha256(loop.path())).isEqualTo(restored);
+        }
+    }
+
+    @Test
+    void aRestoreThatWasCutOffDoesNotResumeOverALaterOne() throws Exception {
+        Path older = temp.resolve("vzdump-qemu-100-a.vma");
+        Path raw = Data.write(temp.resolve("older.raw"), Data.random(3, 8 * MIB));
+        Cli.run("vma", "create", older, "-d", "format=raw:drive-scsi0=" + raw).expect(0);
+        try (LoopDevice loop = LoopDevice.attach(Data.sparse(temp.resolve("disk.img"), 24 * MIB));
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            String job = TO_DEVICE.formatted(loop.path());
+            daemon.configure(job.replace("overwrite", "limit-rate: 100K, overwrite"))
+                    .start();
+            Path link = Files.createSymbolicLink(daemon.drop.resolve(older.getFileName()), older);
+            daemon.awaitRun(1, "running");
+            daemon.stop();
+            Files.delete(link);
+            Files.copy(Samples.own("vma/gpt-ext4.vma"), daemon.drop.resolve("vzdump-qemu-100-b.vma"));
+            daemon.configure(job).start().awaitRun(2, "succeeded");
+            String later = Data.sha256(loop.path());
+            Files.delete(daemon.drop.resolve("vzdump-qemu-100-b.vma"));
+
+            Files.createSymbolicLink(link, older);
+
+            assertThat(daemon.awaitRun(1, "skipped").get("summary").asText()).contains("run 2");
+            assertThat(Data.sha256(loop.path())).isEqualTo(later);
+        }
+    }
+
+    @Test
+    void twoCopiesOfARefusedBackupAreNotTriedAgainByARestart() throws Exception {
+        try (RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(TO_DEVICE.formatted("/dev/waybill-test-absent")).start();
+            Files.copy(Samples.own("vma/one-disk.vma"), daemon.drop.resolve("vzdump-qemu-100-a.vma"));
+            daemon.awaitRun(1, "failed");
+            Files.copy(Samples.own("vma/one-disk.vma.zst"), daemon.drop.resolve("vzdump-qemu-100-a.vma.zst"));
+            daemon.awaitRun(2, "failed");
+            daemon.stop();
+
+            daemon.start().awaitDrive("a.vma", "failed");
+            daemon.awaitDrive("a.vma.zst", "failed");
+
+            assertThat(daemon.runs()).hasSize(2);
+        }
+    }
+
+    @Test
     void extractsEachArchiveToAFolderOfItsOwn() throws Exception {
         try (RunningDaemon daemon = new RunningDaemon(temp)) {
             daemon.configure("  - {name: all, type: restore-vm, archives: \"*\", extract-to: vms}\n")
