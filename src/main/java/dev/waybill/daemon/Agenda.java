@@ -2,12 +2,13 @@ package dev.waybill.daemon;
 
 import dev.waybill.config.Task;
 import dev.waybill.drive.Mount;
-import dev.waybill.drive.Volume;
 import dev.waybill.store.RunRecord;
 import dev.waybill.store.RunRecord.State;
 import java.io.IOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -22,57 +23,62 @@ final class Agenda {
 
     private final Context context;
     private final Place place;
-    private boolean released;
+    private final Deque<Work> due = new ArrayDeque<>();
+    private final List<Work> taken = new ArrayList<>();
+    private List<Work> offered = List.of();
+
+    /** Finds the work at a place, due or not. */
+    interface Offer {
+        List<Work> find() throws IOException;
+    }
 
     Agenda(Context context, Place place) {
         this.context = context;
         this.place = place;
     }
 
-    boolean hasDue(List<Work> offered) throws IOException {
-        for (Work work : offered) {
+    boolean hasDue(List<Work> found) throws IOException {
+        for (Work work : found) {
             if (isDue(work)) {
                 return true;
             }
         }
         place.requestedJobs.removeIf(
-                job -> offered.stream().noneMatch(work -> work.job().name().equals(job)));
+                job -> found.stream().noneMatch(work -> work.job().name().equals(job)));
         return false;
+    }
+
+    /** Runs work that needs no drive, if it is due, and shows the result. */
+    void carryOut(Work work) throws IOException {
+        carryOut(List.of(work), () -> List.of(work), null, "");
     }
 
     /**
      * Runs what is due, and shows the result.
      *
-     * @param medium null for an archive in the drop folder
+     * @param afterFilling is asked once an import has run, whose manifest is work for other jobs
      */
-    void carryOut(List<Work> offered, @Nullable Medium medium, String whyNothing) throws IOException {
-        place.offered = offered.stream().map(Work::key).collect(Collectors.toUnmodifiableSet());
+    void carryOut(List<Work> found, Offer afterFilling, @Nullable Medium medium, String whyNothing) throws IOException {
         Set<String> requested = Set.copyOf(place.requestedJobs);
         Set<String> retried = Set.copyOf(place.retries);
-        List<Work> due = new ArrayList<>();
-        for (Work work : offered) {
-            if (isDue(work)) {
-                due.add(work);
-            }
-        }
+        offer(found);
         try {
-            for (int i = 0; i < due.size(); i++) {
-                runInTurn(due.get(i), medium, i == due.size() - 1);
+            for (Work work = due.poll(); work != null; work = due.poll()) {
+                runInTurn(work, afterFilling, medium);
             }
         } finally {
             // Only now, so that a schedule which fires during its own run does not start it again.
             place.requestedJobs.removeAll(requested);
-            due.forEach(work -> place.requestedJobs.remove(work.job().name()));
+            taken.forEach(work -> place.requestedJobs.remove(work.job().name()));
             place.retries.removeAll(retried);
         }
         if (medium != null && medium.isMountedByDaemon()) {
             medium.close();
-            released = true;
         }
         if (offered.isEmpty()) {
             unmatched(whyNothing);
         } else {
-            showResult(offered, medium);
+            showResult(medium);
         }
     }
 
@@ -98,7 +104,20 @@ final class Agenda {
                 && !place.attempted.contains(work.key() + work.version().now());
     }
 
-    private void runInTurn(Work work, @Nullable Medium medium, boolean isLast) throws IOException {
+    private void offer(List<Work> found) throws IOException {
+        offered = found;
+        place.offered = found.stream().map(Work::key).collect(Collectors.toUnmodifiableSet());
+        Set<String> had = taken.stream().map(Work::key).collect(Collectors.toSet());
+        due.clear();
+        for (Work work : found) {
+            if (!had.contains(work.key()) && isDue(work)) {
+                due.add(work);
+            }
+        }
+    }
+
+    private void runInTurn(Work work, Offer afterFilling, @Nullable Medium medium) throws IOException {
+        taken.add(work);
         place.show(Place.State.WAITING, "waiting for its turn", work.job().name(), null);
         Runner runner = null;
         try (Turns.Turn turn = context.turns.queue(needs(work, medium))) {
@@ -109,26 +128,32 @@ final class Agenda {
                 place.attempted.add(work.key() + work.version().now());
                 boolean isRetry = place.retries.remove(work.key());
                 runner = new Runner(context, place, work, medium);
-                runner.run(isRetry, () -> {
-                    if (isLast && medium != null) {
-                        release(work, medium);
+                runner.run(isRetry, isWell -> {
+                    if (isWell && work.job().task() instanceof Task.Import) {
+                        offer(afterFilling.find());
+                    }
+                    if (due.isEmpty() && medium != null) {
+                        release(medium);
                     }
                 });
             }
         }
         if (runner != null) {
-            if (isLast) {
-                showResult(List.of(work), medium);
+            if (due.isEmpty()) {
+                showResult(medium);
             }
-            runner.runHook();
+            boolean isSafe = place.state() == Place.State.SAFE_TO_PULL;
+            if (isSafe) {
+                LOG.info("{} is safe to pull", place.origin.location());
+            }
+            runner.runHook(isSafe);
         }
     }
 
-    private void release(Work work, Medium medium) throws IOException {
+    private void release(Medium medium) throws IOException {
         if (medium.isMountedByDaemon()) {
             medium.close();
-            released = true;
-        } else if (work.job().handling().unmount()
+        } else if (taken.stream().anyMatch(work -> work.job().handling().unmount())
                 && medium.volume() != null
                 && medium.isThere()
                 && !context.isStopping()) {
@@ -139,10 +164,6 @@ final class Agenda {
                 place.isReleasing = false;
                 throw failure;
             }
-            released = true;
-        }
-        if (released && !medium.isImage() && !place.gone) {
-            LOG.info("{} is unmounted, and safe to pull", place.origin.location());
         }
     }
 
@@ -158,7 +179,7 @@ final class Agenda {
     }
 
     /** A failure is shown before any success, and else the latest run. */
-    private void showResult(List<Work> offered, @Nullable Medium medium) throws IOException {
+    private void showResult(@Nullable Medium medium) throws IOException {
         List<RunRecord> latest = new ArrayList<>();
         for (Work work : offered) {
             context.runs().of(work.job().name(), work.subject()).stream()
@@ -176,18 +197,17 @@ final class Agenda {
                     null);
             return;
         }
-        Volume volume = medium == null || medium.isImage() ? null : medium.volume();
-        boolean isSafe = volume != null && (released || volume.readOnly());
+        boolean isDrive = medium != null && !medium.isImage() && medium.volume() != null;
         Place.State state =
-                isUnfinished(run) ? Place.State.FAILED : isSafe ? Place.State.SAFE_TO_PULL : Place.State.DONE;
-        String advice = volume != null && !isSafe ? ". Unmount it before you pull it" : "";
+                isUnfinished(run) ? Place.State.FAILED : isDrive ? Place.State.SAFE_TO_PULL : Place.State.DONE;
         boolean isCopy = run.type().equals("restore-vm")
                 && !run.location().startsWith(place.origin.location().toString());
         String message = isCopy ? "run " + run.id() + " had this same backup, as " + run.location() : run.summary();
         if (isCopy && place.isNews(message)) {
             LOG.info("{}: not restored again: {}", place.origin.location(), message);
         }
-        place.show(state, message + advice, run.job(), run.id());
+        place.lookAtMounts();
+        place.show(state, message, run.job(), run.id());
     }
 
     private static boolean isUnfinished(RunRecord run) {

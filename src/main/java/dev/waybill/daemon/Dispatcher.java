@@ -130,7 +130,7 @@ final class Dispatcher {
                 continue;
             }
             Place place = places.get(origin.key());
-            if (place != null && wasUnmountedUnder(place, origin)) {
+            if (place != null && (place.gone || wasUnmountedUnder(place, origin))) {
                 remove(place);
                 place = null;
             }
@@ -168,7 +168,7 @@ final class Dispatcher {
     }
 
     private synchronized void visit(Place place) {
-        if (context.isStopping() || places.get(place.origin.key()) != place) {
+        if (context.isStopping() || place.gone || places.get(place.origin.key()) != place) {
             return;
         }
         if (visiting.add(place)) {

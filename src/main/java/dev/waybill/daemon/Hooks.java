@@ -25,7 +25,7 @@ final class Hooks {
 
     private Hooks() {}
 
-    static void run(Job.Hooks hooks, RunView ended, Context context, RunReport report) {
+    static void run(Job.Hooks hooks, RunView ended, boolean isSafeToPull, Context context, RunReport report) {
         List<String> command = switch (ended.state()) {
             case "succeeded", "partial" -> hooks.onSuccess();
             case "failed" -> hooks.onFailure();
@@ -36,7 +36,7 @@ final class Hooks {
         }
         String problem;
         try {
-            problem = execute(command, hooks.timeout(), ended, context);
+            problem = execute(command, hooks.timeout(), ended, isSafeToPull, context);
         } catch (IOException failure) {
             problem = Errors.message(failure);
         } catch (InterruptedException _) {
@@ -49,7 +49,8 @@ final class Hooks {
     }
 
     /** Files stand in for pipes, so that a command which reads nothing, or leaves a child behind, blocks nobody. */
-    private static @Nullable String execute(List<String> command, Duration timeout, RunView ended, Context context)
+    private static @Nullable String execute(
+            List<String> command, Duration timeout, RunView ended, boolean isSafeToPull, Context context)
             throws IOException, InterruptedException {
         Path input = context.config().stateDir().resolve("hook-" + ended.id() + ".in");
         Path output = context.config().stateDir().resolve("hook-" + ended.id() + ".out");
@@ -62,6 +63,7 @@ final class Hooks {
                     .redirectOutput(output.toFile())
                     .redirectErrorStream(true);
             describe(ended, builder.environment());
+            builder.environment().put("WAYBILL_SAFE_TO_PULL", isSafeToPull ? "yes" : "no");
             Process process = builder.start();
             if (!endsWithin(process, timeout, context)) {
                 process.descendants().forEach(ProcessHandle::destroyForcibly);

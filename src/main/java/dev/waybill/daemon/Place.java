@@ -2,8 +2,10 @@ package dev.waybill.daemon;
 
 import dev.waybill.daemon.report.DriveView;
 import dev.waybill.drive.Disk;
+import dev.waybill.drive.Drives;
 import dev.waybill.drive.Volume;
 import dev.waybill.io.Meter;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Locale;
@@ -18,7 +20,7 @@ final class Place {
         WAITING,
         WORKING,
         SAFE_TO_PULL,
-        /** Finished, but a folder, or still mounted for writing. */
+        /** Finished, but a folder, or on a disk that is still mounted for writing. */
         DONE,
         FAILED,
         UNMATCHED
@@ -59,6 +61,7 @@ final class Place {
     final Map<String, Object> learned = new HashMap<>();
 
     private final Set<String> said = new HashSet<>();
+    private volatile @Nullable Path writableAt;
     private volatile Shown shown = new Shown(State.WAITING, "waiting for it to stay unchanged", null, null);
 
     Place(Origin origin) {
@@ -88,12 +91,31 @@ final class Place {
         shown = new Shown(state, message, job, run);
     }
 
+    /** Anyone can mount any volume of the disk, anywhere, after the last run has ended. */
+    void lookAtMounts() {
+        Volume seen = volume;
+        writableAt = seen == null ? null : Drives.ofHost().writableMountBeside(seen);
+    }
+
     State state() {
-        return shown.state();
+        return shown().state();
+    }
+
+    private Shown shown() {
+        Shown now = shown;
+        Path writable = writableAt;
+        if (writable == null || (now.state() != State.SAFE_TO_PULL && now.state() != State.FAILED)) {
+            return now;
+        }
+        return new Shown(
+                now.state() == State.FAILED ? State.FAILED : State.DONE,
+                now.message() + ". Unmount " + writable + " before you pull it",
+                now.job(),
+                now.run());
     }
 
     DriveView view() {
-        Shown now = shown;
+        Shown now = shown();
         Active running = active;
         Volume seen = volume;
         Disk disk = seen == null ? null : seen.disk();

@@ -9,7 +9,6 @@ import dev.waybill.store.Runs;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
@@ -35,6 +34,11 @@ final class Runner {
 
     private record Ending(State state, Outcome outcome, String summary) {}
 
+    /** Lets go of the drive, unless more is to be done on it. */
+    interface Release {
+        void after(boolean isWell) throws IOException;
+    }
+
     Runner(Context context, Place place, Work work, @Nullable Medium medium) {
         this.context = context;
         this.runs = context.runs();
@@ -44,7 +48,7 @@ final class Runner {
     }
 
     /** The release comes before the run's end is recorded, so that whoever hears of that may pull the drive. */
-    void run(boolean isRetry, Closeable release) throws IOException {
+    void run(boolean isRetry, Release release) throws IOException {
         String version = work.version().now();
         id = begin(isRetry, version);
         String title = title();
@@ -76,9 +80,9 @@ final class Runner {
     }
 
     /** Follows {@link #run}. It needs no turn, so a slow command keeps no other drive waiting. */
-    void runHook() throws IOException {
+    void runHook(boolean isSafeToPull) throws IOException {
         RunReport report = new RunReport(runs, id, title());
-        Hooks.run(work.job().hooks(), RunView.of(Objects.requireNonNull(runs.get(id))), context, report);
+        Hooks.run(work.job().hooks(), RunView.of(Objects.requireNonNull(runs.get(id))), isSafeToPull, context, report);
         report.flush();
     }
 
@@ -126,6 +130,8 @@ final class Runner {
         // Whatever a drive seemed to hold as it went away says nothing of its data.
         if (place.gone
                 || (medium != null && !medium.isThere() && outcome != Outcome.REFUSED && outcome != Outcome.USAGE)) {
+            // It may be back under the same name before a scan has missed it.
+            place.gone = place.origin instanceof Origin.Attached;
             return new Ending(State.FAILED, Outcome.FAILED, PULLED + " in mid-run. The run resumes when it is back");
         }
         if (outcome != Outcome.INTERRUPTED) {
@@ -144,13 +150,13 @@ final class Runner {
         }
     }
 
-    private Ending release(Closeable release, Ending ending, Run run) {
+    private Ending release(Release release, Ending ending, Run run) {
+        boolean wasWell = ending.state() == State.SUCCEEDED || ending.state() == State.PARTIAL;
         try {
-            release.close();
+            release.after(wasWell);
             return ending;
         } catch (IOException failure) {
             run.report(Finding.error("not-unmounted", work.location(), Errors.message(failure)));
-            boolean wasWell = ending.state() == State.SUCCEEDED || ending.state() == State.PARTIAL;
             // A VM that is restored stays restored, and must not be again.
             return wasWell && !work.restoresVm()
                     ? new Ending(State.FAILED, Outcome.FAILED, Errors.message(failure))

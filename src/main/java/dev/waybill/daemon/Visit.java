@@ -38,6 +38,7 @@ final class Visit {
 
     /** Returns when to come again, or zero where the next scan will do. */
     Duration run() throws IOException {
+        place.lookAtMounts();
         switch (place.origin) {
             case Origin.Attached(Volume volume, boolean isInReach) -> {
                 Path mountPoint = volume.mountPoint();
@@ -93,7 +94,7 @@ final class Visit {
         }
         if (hasSettled(volume == null ? Settling.signatureOfTree(medium.root()) : surface + archives)) {
             place.concludedAt = surface;
-            agenda.carryOut(offered, medium, whyNothing(manifest));
+            agenda.carryOut(offered, () -> drive.find(drive.manifest(), false), medium, whyNothing(manifest));
         }
     }
 
@@ -119,7 +120,7 @@ final class Visit {
                 .filter(job -> !(job.task() instanceof Task.Import))
                 .toList();
         if (archive != null) {
-            agenda.carryOut(List.of(archive), null, "");
+            agenda.carryOut(archive);
         } else if (!jobs.isEmpty() && DiskImage.isImage(file)) {
             String identity = identityOfEntry(file) + " image";
             mountAndWork(jobs, identity, identity, () -> Medium.attaching(file, keyFiles(jobs), context.mounts()));
@@ -146,7 +147,7 @@ final class Visit {
                     place.origin.location().toString(),
                     serial,
                     fail);
-            agenda.carryOut(List.of(unmountable), null, "");
+            agenda.carryOut(unmountable);
             return;
         }
         try (Medium medium = mounted) {
@@ -155,7 +156,11 @@ final class Visit {
             DriveWork drive = new DriveWork(context, place, medium, identity);
             DriveWork.Manifest manifest = drive.manifest();
             describe(medium, manifest);
-            agenda.carryOut(drive.find(manifest, true), medium, whyNothing(manifest));
+            agenda.carryOut(
+                    drive.find(manifest, true),
+                    () -> drive.find(drive.manifest(), false),
+                    medium,
+                    whyNothing(manifest));
         }
     }
 

@@ -3,7 +3,9 @@ package dev.waybill.drive;
 import dev.waybill.drive.Layers.Backing;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -88,6 +90,26 @@ public final class Drives {
         MountTable.Entry mount = layers.mounts().at(KernelFiles.realPath(folder));
         Backing backing = mount != null && mount.whole() ? layers.backingOf(mount) : null;
         return backing == null ? null : volume(layers, backing, mount);
+    }
+
+    /** Where this volume, or another on the same disk, is mounted for writing. Null if none is. */
+    public @Nullable Path writableMountBeside(Volume volume) {
+        Layers layers = Layers.read(root);
+        Set<Node> disks = new HashSet<>();
+        for (Node node : Node.all(root)) {
+            if (node.device().equals(volume.device())) {
+                disks.addAll(layers.disksUnder(node));
+            }
+        }
+        for (MountTable.Entry mount : layers.mounts().entries()) {
+            Backing backing = mount.readOnly() ? null : layers.backingOf(mount);
+            if (backing != null
+                    && (backing.volume().device().equals(volume.device())
+                            || !Collections.disjoint(disks, layers.disksUnder(backing.volume())))) {
+                return mount.point();
+            }
+        }
+        return null;
     }
 
     /** The disk that a block device lies on. Null where it is no block device, or spans several disks. */

@@ -58,6 +58,14 @@ public final class Mount implements Closeable {
         }
     }
 
+    /** Refuses a volume on a disk of the running system, which a mistyped device name can lead to. */
+    public static void requireNotSystem(Volume volume) throws Failure {
+        Node node = Node.ofDevice(ROOT, volume.device());
+        if (node != null && Layers.read(ROOT).touchesSystem(node)) {
+            throw Failure.refused(volume.device() + " is on a disk of the running system");
+        }
+    }
+
     /** Syncs and unmounts a drive that someone else mounted, at each of its mount points, and locks it again. */
     public static void unmount(Path folder) throws IOException {
         Unmounting.volumeAt(folder);
@@ -151,10 +159,8 @@ public final class Mount implements Closeable {
         if (node == null) {
             throw Failure.io(device + " is gone. Attach the drive again");
         }
+        requireNotSystem(volume);
         Layers layers = Layers.read(ROOT);
-        if (layers.touchesSystem(node)) {
-            throw Failure.refused(device + " is on a disk of the running system");
-        }
         // ntfs-3g would mount it a second time where dislocker is between them.
         for (MountTable.Entry entry : layers.mounts().entries()) {
             Layers.Backing backing = layers.backingOf(entry);

@@ -107,6 +107,42 @@ class HotPlugTest {
     }
 
     @Test
+    void aFilledDriveIsVerifiedBeforeAHookHearsThatItIsSafeToPull() throws Exception {
+        Data.write(temp.resolve("source/a"), "a");
+        String tell =
+                "on-success: [sh, -c, 'echo $WAYBILL_JOB $WAYBILL_SAFE_TO_PULL >>%s']".formatted(temp.resolve("told"));
+        try (LoopDevice loop = LoopDevice.ntfs(temp.resolve("1.img"), 16 * MIB, label + "-1");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            Path drive = loop.mountNtfs(daemon.media.resolve("disk"));
+
+            daemon.configure(ship("unmount: true\n    " + tell) + "  - {name: check, type: verify, " + tell + "}\n")
+                    .start();
+
+            daemon.awaitDrive(loop.path(), "safe-to-pull");
+            assertThat(daemon.runs()).extracting(run -> run.get("job").asText()).containsExactly("ship", "check");
+            assertThat(drive).isEmptyDirectory();
+            daemon.until(() -> Files.readAllLines(temp.resolve("told")).size() == 2);
+            assertThat(temp.resolve("told")).hasContent("ship no\ncheck yes");
+        }
+    }
+
+    @Test
+    void aFinishedDriveIsNotSafeToPullWhileSomeoneHasItMountedForWriting() throws Exception {
+        Data.write(temp.resolve("source/a"), "a");
+        try (LoopDevice loop = LoopDevice.ntfs(temp.resolve("1.img"), 16 * MIB, label + "-1");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(ship("mount: true")).start().awaitDrive(loop.path(), "safe-to-pull");
+
+            Path elsewhere = loop.mountNtfs(temp.resolve("elsewhere"));
+
+            assertThat(daemon.awaitDrive(loop.path(), "done").get("message").asText())
+                    .contains("Unmount " + elsewhere);
+            loop.unmount();
+            daemon.awaitDrive(loop.path(), "safe-to-pull");
+        }
+    }
+
+    @Test
     void anImageInTheDropFolderIsReadAsADiskAndLeftUnchanged() throws Exception {
         Path image = temp.resolve("drive.img");
         try (LoopDevice loop = LoopDevice.ntfs(image, 16 * MIB, "EXPORT")) {
