@@ -56,6 +56,15 @@ class PackageIT {
     }
 
     @Test
+    void theCopyrightFileNamesEveryLibraryAndTheRuntimeHasItsLicence() throws IOException {
+        Path home = installed.resolve("usr/lib/waybill");
+
+        assertThat(Files.readString(installed.resolve("usr/share/doc/waybill/copyright")))
+                .contains(home.resolve("app/lib").toFile().list());
+        assertThat(home.resolve("runtime/legal/java.base/LICENSE")).isNotEmptyFile();
+    }
+
+    @Test
     void bothPackagesDoTheMainJob(@TempDir Path work) throws IOException {
         Path source = work.resolve("source");
         Data.write(source.resolve("grüße/data"), Data.random(1, 5 * Data.MIB));
