@@ -7,7 +7,7 @@ packages=(amanda-common bzip2 chromium chromium-driver cryptsetup-bin dislocker 
   groff-base lzop ntfs-3g qemu-utils systemd time xz-utils zsh zstd)
 command -v npm >/dev/null || packages+=(npm)
 if [ "${1:-}" = --system ]; then
-  packages=(debootstrap e2fsprogs fdisk ntfs-3g qemu-system-x86 xz-utils)
+  packages=(debootstrap e2fsprogs fdisk jq ntfs-3g qemu-system-x86 xz-utils)
 fi
 azurite=target/tools/node_modules/azurite
 

@@ -10,7 +10,6 @@ guest "systemctl stop waybill
     /lib/systemd/system/waybill.service >/run/systemd/system/driver.service
   systemctl daemon-reload"
 
-nothing_left='test -z "$(ls -A /run/waybill/mnt)"; test "$(dmsetup ls | grep -c waybill)" = 0'
 hold() {
   guest "$driver hold $(device LOCKED-0001)2 /etc/waybill/credentials/keys >/run/hold.log 2>&1 &"
   eventually 'grep "holding: written" /run/hold.log'
