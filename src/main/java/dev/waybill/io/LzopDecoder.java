@@ -3,6 +3,7 @@ package dev.waybill.io;
 import io.airlift.compress.MalformedInputException;
 import io.airlift.compress.lzo.LzoDecompressor;
 import java.io.DataInputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.zip.Adler32;
@@ -13,6 +14,9 @@ import java.util.zip.Checksum;
 /** Reads lzop's container, of one or more members. Its blocks are independent, so a bad one can be passed over. */
 final class LzopDecoder implements Decoder {
     private static final int MAX_BLOCK = 64 << 20;
+    /** Each further byte of a match's length adds at most 255 to it. */
+    private static final int MAX_EXPANSION = 256;
+
     private static final int PLAIN_ADLER = 0x1;
     private static final int PACKED_ADLER = 0x2;
     private static final int EXTRA_FIELD = 0x40;
@@ -115,11 +119,11 @@ final class LzopDecoder implements Decoder {
         int plainCrc = readIf(PLAIN_CRC);
         int packedAdler = isPacked ? readIf(PACKED_ADLER) : 0;
         int packedCrc = isPacked ? readIf(PACKED_CRC) : 0;
-        if (plain.length < length) {
-            plain = new byte[length];
-            packed = new byte[length];
+        if (isPacked) {
+            packed = fill(packed, packedLength);
+        } else {
+            plain = fill(plain, length);
         }
-        in.readFully(isPacked ? packed : plain, 0, packedLength);
         boolean sound = !isPacked
                 || (matches(PACKED_ADLER, new Adler32(), packed, packedLength, packedAdler)
                         && matches(PACKED_CRC, new CRC32(), packed, packedLength, packedCrc)
@@ -133,7 +137,26 @@ final class LzopDecoder implements Decoder {
         end = length;
     }
 
+    /** A buffer grows only with the bytes that really come, not with those that a block claims. */
+    private byte[] fill(byte[] buffer, int length) throws IOException {
+        if (buffer.length >= length) {
+            in.readFully(buffer, 0, length);
+            return buffer;
+        }
+        byte[] larger = in.readNBytes(length);
+        if (larger.length < length) {
+            throw new EOFException();
+        }
+        return larger;
+    }
+
     private boolean unpack(int packedLength, int length) {
+        if (length / MAX_EXPANSION > packedLength) {
+            return false;
+        }
+        if (plain.length < length) {
+            plain = new byte[length];
+        }
         try {
             return decompressor.decompress(packed, 0, packedLength, plain, 0, length) == length;
         } catch (MalformedInputException _) {

@@ -8,6 +8,7 @@ import com.ctc.wstx.stax.WstxInputFactory;
 import dev.waybill.format.FormatException;
 import dev.waybill.io.TextFiles;
 import java.io.BufferedInputStream;
+import java.io.CharConversionException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -150,6 +151,9 @@ public final class XmlInput {
         int line = location == null ? lastLine : location.getLineNumber();
         if (failure.getCause() instanceof CharacterCodingException) {
             return new XmlException(line, "from here on, the text is not valid in its encoding. Save it as UTF-8");
+        }
+        if (failure.getCause() instanceof CharConversionException) {
+            return new XmlException(line, "not well-formed XML: a control character follows, which XML 1.1 forbids");
         }
         if (failure.getCause() instanceof IOException cause) {
             return cause;
