@@ -17,6 +17,7 @@ public final class Fuzzer {
             Map.entry("zstd", CompressionFuzz.zstd()),
             Map.entry("amar", new AmarFuzz()),
             Map.entry("keep", new KeepFuzz()),
+            Map.entry("pack", new PackFuzz()),
             Map.entry("structured", new StructuredFuzz())));
 
     private static Parser parser;
