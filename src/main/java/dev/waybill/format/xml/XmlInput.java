@@ -33,9 +33,11 @@ public final class XmlInput {
     private static final Pattern DECLARED = Pattern.compile("^<\\?xml[^>]*encoding\\s*=\\s*[\"']([\\w.-]+)");
 
     private final XMLStreamReader parser;
+    private final ParserMemory memory;
 
-    private XmlInput(XMLStreamReader parser) {
+    private XmlInput(XMLStreamReader parser, ParserMemory memory) {
         this.parser = parser;
+        this.memory = memory;
     }
 
     public static XmlInput document(InputStream in) throws IOException {
@@ -58,7 +60,13 @@ public final class XmlInput {
         factory.setProperty(WstxInputProperties.P_MAX_ATTRIBUTES_PER_ELEMENT, 64);
         factory.setProperty(WstxInputProperties.P_MAX_ELEMENT_DEPTH, MAX_DEPTH);
         try {
-            return new XmlInput(factory.createXMLStreamReader(decode(in)));
+            ParserMemory memory = new ParserMemory(decode(in));
+            XMLStreamReader parser = factory.createXMLStreamReader(memory);
+            if ("1.1".equals(parser.getVersion())) {
+                // It can hold control characters, which no log or manifest of ours could repeat.
+                throw new XmlException(1, "XML 1.1 is not read. Declare the version 1.0");
+            }
+            return new XmlInput(parser, memory);
         } catch (XMLStreamException failure) {
             throw translate(failure, 1);
         }
@@ -140,6 +148,7 @@ public final class XmlInput {
             if (event == XMLStreamConstants.DTD) {
                 throw new XmlException(line(), "a DTD (<!DOCTYPE>) is not allowed");
             }
+            memory.passed(parser);
             return event;
         } catch (XMLStreamException failure) {
             throw translate(failure, line());
@@ -153,7 +162,7 @@ public final class XmlInput {
             return new XmlException(line, "from here on, the text is not valid in its encoding. Save it as UTF-8");
         }
         if (failure.getCause() instanceof CharConversionException) {
-            return new XmlException(line, "not well-formed XML: a control character follows, which XML 1.1 forbids");
+            return new XmlException(line, "not well-formed XML: a control character follows");
         }
         if (failure.getCause() instanceof IOException cause) {
             return cause;
@@ -186,7 +195,7 @@ public final class XmlInput {
         } catch (CharacterCodingException _) {
             throw new XmlException(1, "the text is not valid " + charset + ". Save it as UTF-8");
         }
-        return new NameLimit(text);
+        return text;
     }
 
     private static Charset legacyCharset(String name) throws FormatException {
@@ -194,35 +203,6 @@ public final class XmlInput {
             return name.toUpperCase(Locale.ROOT).startsWith("UTF") ? UTF_8 : Charset.forName(name);
         } catch (IllegalArgumentException _) {
             throw new XmlException(1, "the encoding " + name + " is not known. Save the file as UTF-8");
-        }
-    }
-
-    /** The parser limits text and attributes, but would hold a name or a declaration of any length. */
-    private static final class NameLimit extends Reader {
-        private final Reader text;
-        private long sinceTag;
-
-        NameLimit(Reader text) {
-            this.text = text;
-        }
-
-        @Override
-        public int read(char[] buffer, int offset, int length) throws IOException {
-            int count = text.read(buffer, offset, length);
-            int last = count - 1;
-            while (last >= 0 && buffer[offset + last] != '<') {
-                last--;
-            }
-            sinceTag = last < 0 ? sinceTag + count : count - last;
-            if (sinceTag > 8L * MAX_TEXT) {
-                throw new FormatException("more than " + 8 * MAX_TEXT + " characters pass without a tag");
-            }
-            return count;
-        }
-
-        @Override
-        public void close() throws IOException {
-            text.close();
         }
     }
 }
