@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +23,10 @@ import org.jspecify.annotations.Nullable;
  * SQLite for each of a million rows. This layout is stored, so a change needs a new first byte and must read the old.
  */
 final class BlobDetails {
-    private static final byte LAYOUT = 1;
+    private static final byte WITHOUT_CHECKSUM = 1;
+    /** The first layout, followed by a CRC-32C. SQLite has no checksums, and manifests are written from these rows. */
+    private static final byte LAYOUT = 2;
+
     private static final int SMALLEST_RANGE = 33;
 
     private ByteBuffer bytes;
@@ -56,14 +60,19 @@ final class BlobDetails {
             out.putHash(range.hash());
             out.put(range.id());
         }
+        int checksum = checksum(blob.blobPath(), blob.length(), out.bytes.array(), out.bytes.position());
+        out.room(Integer.BYTES).putInt(checksum);
         return Arrays.copyOf(out.bytes.array(), out.bytes.position());
     }
 
     /** Throws a runtime exception for bytes that are not this layout. */
     static Decoded decode(String blobPath, long length, byte[] details) {
         BlobDetails in = new BlobDetails(ByteBuffer.wrap(details));
-        if (in.bytes.get() != LAYOUT) {
-            throw new IllegalArgumentException("unknown layout");
+        byte layout = in.bytes.get();
+        int end = details.length - Integer.BYTES;
+        if (layout != WITHOUT_CHECKSUM
+                && (layout != LAYOUT || in.bytes.getInt(end) != checksum(blobPath, length, details, end))) {
+            throw new IllegalArgumentException("unknown layout, or wrong checksum");
         }
         BlobType type = in.bytes.get() == 1 ? BlobType.PAGE : BlobType.BLOCK;
         String filePath = Objects.requireNonNull(in.text());
@@ -90,6 +99,14 @@ final class BlobDetails {
         Blob blob = new Blob(
                 blobPath, filePath, clientData, snapshot, length, disposition, type, ranges, metadata, properties);
         return new Decoded(list, blob, provenance);
+    }
+
+    private static int checksum(String blobPath, long length, byte[] details, int end) {
+        CRC32C crc = new CRC32C();
+        crc.update(blobPath.getBytes(UTF_8));
+        crc.update(ByteBuffer.allocate(Long.BYTES).putLong(length).array());
+        crc.update(details, 0, end);
+        return (int) crc.getValue();
     }
 
     private ByteBuffer room(int needed) {

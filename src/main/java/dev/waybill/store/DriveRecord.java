@@ -89,7 +89,21 @@ public final class DriveRecord {
             for (StoredBlob stored : page) {
                 visitor.visit(stored);
             }
-            page = page(sql, page.getLast().blob().blobPath(), page.getLast().id());
+            StoredBlob last = page.getLast();
+            page = page(sql, last.blob().blobPath(), last.id());
+            if (!page.isEmpty() && !follows(page.getLast(), last)) {
+                throw store.damaged("the blobs of drive " + driveId + " are out of order", null);
+            }
+        }
+    }
+
+    /** Fails where damage hides some of the drive's rows, which a new manifest would then leave out. */
+    public void requireAllRows() throws IOException {
+        long hidden = store.number("""
+                SELECT (SELECT count(*) FROM blobs NOT INDEXED WHERE drive = ?1)
+                  - (SELECT count(*) FROM blobs INDEXED BY blobs_by_path WHERE drive = ?1)""", key);
+        if (hidden != 0) {
+            throw store.damaged("the blobs of drive " + driveId + " do not match their index", null);
         }
     }
 
@@ -172,6 +186,11 @@ public final class DriveRecord {
         store.update("DELETE FROM blobs WHERE drive = ?", key);
     }
 
+    private static boolean follows(StoredBlob later, StoredBlob earlier) {
+        int order = Names.compare(later.blob().blobPath(), earlier.blob().blobPath());
+        return order > 0 || (order == 0 && later.id() > earlier.id());
+    }
+
     private List<StoredBlob> page(String sql, String afterPath, long afterId) throws IOException {
         List<StoredBlob> page = new ArrayList<>();
         int[] ranges = {0};
@@ -187,9 +206,14 @@ public final class DriveRecord {
     private StoredBlob read(ResultSet row) throws SQLException, IOException {
         try {
             BlobDetails.Decoded details = BlobDetails.decode(row.getString(2), row.getLong(3), row.getBytes(7));
+            State state = State.of(row.getInt(4));
+            // The state changes by itself, and so lies outside the checksum.
+            if (state == State.PARTIAL && details.provenance().copied() == 0) {
+                throw new IllegalArgumentException("a checkpoint of nothing");
+            }
             return new StoredBlob(
                     row.getLong(1),
-                    State.of(row.getInt(4)),
+                    state,
                     row.getBoolean(5),
                     row.getLong(6),
                     details.list(),

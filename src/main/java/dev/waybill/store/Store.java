@@ -146,7 +146,7 @@ public final class Store implements Closeable {
         return found.isEmpty() ? 0 : found.getFirst();
     }
 
-    Failure damaged(String reason, Exception cause) {
+    Failure damaged(String reason, @Nullable Exception cause) {
         String message = file + ": the state database is damaged (" + reason + "). Move it away and run again:"
                 + " prepared drives are not affected, but past runs and the catalogue are lost";
         return new Failure(Failure.Kind.DAMAGED, message, cause);

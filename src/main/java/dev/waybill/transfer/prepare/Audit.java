@@ -52,6 +52,7 @@ final class Audit implements TreeWalk.Visitor {
 
     static void run(Target target, Run run) throws IOException {
         Audit audit = new Audit(target, run);
+        target.record.requireAllRows();
         audit.readManifest();
         target.record.forEach(Selection.ALL, audit::check);
         audit.applyCorrections();
