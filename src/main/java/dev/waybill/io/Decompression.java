@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.lang.foreign.MemorySegment;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
+import org.tukaani.xz.MemoryLimitException;
 
 /**
  * Input without its compression, which is known by content. Damaged, cut or trailing data is thrown as {@link Damage};
@@ -158,6 +159,11 @@ public final class Decompression implements ByteSource, Closeable {
         // The bzip2 reader has no exception of its own for this.
         if (error instanceof EOFException || reason.startsWith("Unexpected end")) {
             return new Damage("the " + wrapper + " data is cut short. Was the file copied whole?", error, true);
+        }
+        // Nor has the zstd reader for this.
+        if (error instanceof MemoryLimitException || reason.contains("too much memory")) {
+            String message = "the " + wrapper + " data needs more memory than Waybill allows, or is damaged.";
+            return new Damage(message + " Unpack it with " + wrapper + " first", error, false);
         }
         return new Damage(
                 "the " + wrapper + " data is damaged within its first " + input.position() + " bytes: " + reason,

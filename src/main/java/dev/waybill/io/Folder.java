@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class Folder extends Descriptor {
     private static final int DIRECTORY = Libc.O_RDONLY | Libc.O_DIRECTORY;
     private static final int RENAME_NOREPLACE = 1;
+    private static final int DOT_ENTRIES_BYTES = 48;
     private static final int R_OK = 4;
     private static final int AT_REMOVEDIR = 0x200;
 
@@ -52,8 +53,28 @@ public final class Folder extends Descriptor {
                 parent.makeFolder(String.valueOf(absolute.getFileName()));
                 parent.sync();
             }
+        } else if (parentPath != null) {
+            syncNameIfEmpty(path, parentPath);
         }
         return open(path);
+    }
+
+    /** An empty folder may be that of a run which was cut off before it had synced the folder's name. */
+    private static void syncNameIfEmpty(Path path, Path parentPath) throws SystemFailure {
+        try (Folder folder = open(path)) {
+            long listed =
+                    Libc.GETDENTS64.call(folder.number(), Scratch.get().bounce.address(), 1024, 0, 0);
+            if (folder.check(listed, "list") <= DOT_ENTRIES_BYTES) {
+                try (Folder parent = open(parentPath)) {
+                    parent.sync();
+                }
+            }
+        } catch (SystemFailure failure) {
+            // No run has made a folder in a parent that cannot be opened or synced at all.
+            if (!failure.concernsOneName() && failure.errno() != Errno.EROFS) {
+                throw failure;
+            }
+        }
     }
 
     /** Whether a name stays below a folder: it has no empty part, no {@code .} or {@code ..}, and no NUL. */
@@ -329,6 +350,11 @@ public final class Folder extends Descriptor {
         for (int i = 1; i < parts.length; i++) {
             try (Folder parent = current) {
                 current = parent.child(parts[i], create);
+            } catch (SystemFailure failure) {
+                // Where it was the parent's close that failed, the child is open.
+                try (Folder _ = current) {
+                    throw failure;
+                }
             }
         }
         return current;

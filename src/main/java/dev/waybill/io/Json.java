@@ -24,7 +24,7 @@ public final class Json {
 
     private Json() {}
 
-    /** One line. Control characters, and the lone surrogates that stand for stray bytes, are escaped. */
+    /** One line. Control characters, direction overrides, and the lone surrogates that stand for stray bytes, are escaped. */
     public static String write(Object value) {
         String json;
         try {
@@ -34,7 +34,7 @@ public final class Json {
         }
         StringBuilder out = new StringBuilder(json.length());
         json.codePoints().forEach(point -> {
-            if (Character.isISOControl(point) || Character.getType(point) == Character.SURROGATE) {
+            if (Names.misleads(point)) {
                 out.append(String.format("\\u%04x", point));
             } else {
                 out.appendCodePoint(point);

@@ -78,7 +78,7 @@ public final class Names {
         return out.toString();
     }
 
-    private static boolean misleads(int point) {
+    static boolean misleads(int point) {
         return Character.isISOControl(point)
                 || (point >= 0x2028 && point <= 0x202E)
                 || (point >= 0x2066 && point <= 0x2069)

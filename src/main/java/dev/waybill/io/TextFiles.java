@@ -26,11 +26,11 @@ public final class TextFiles {
     public static byte[] bytes(Path path, int maxBytes) throws Failure {
         byte[] bytes;
         try (InputStream in = Files.newInputStream(path)) {
-            bytes = in.readNBytes(maxBytes + 1);
+            bytes = Files.size(path) > maxBytes ? null : in.readNBytes(maxBytes + 1);
         } catch (IOException failure) {
             throw new Failure(Failure.Kind.USAGE, path + ": cannot read: " + Errors.reason(failure), failure);
         }
-        if (bytes.length > maxBytes) {
+        if (bytes == null || bytes.length > maxBytes) {
             throw Failure.usage(path + " is larger than " + Sizes.format(maxBytes) + ". Is it the right file?");
         }
         return bytes;

@@ -48,7 +48,8 @@ public final class KeepVolume implements Closeable {
 
     /** Opens a volume, making its folder where that is missing. */
     public static KeepVolume create(Path path) throws IOException {
-        return FileInfo.find(path) == null ? new KeepVolume(Folder.create(path)) : open(path);
+        FileInfo info = FileInfo.find(path);
+        return info == null || info.type() == FileInfo.Type.FOLDER ? new KeepVolume(Folder.create(path)) : open(path);
     }
 
     /** Reads a whole block into the start of a buffer. A wrong size or MD5 is a {@link BadBlock}. */
