@@ -1,8 +1,10 @@
 package dev.waybill.transfer.engine;
 
 import dev.waybill.drive.Disk;
+import dev.waybill.drive.Dislocker;
 import dev.waybill.drive.Drives;
 import dev.waybill.drive.Volume;
+import dev.waybill.io.Descriptor;
 import dev.waybill.io.Errno;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
@@ -31,6 +33,7 @@ public final class TransferDrive implements Closeable {
     private final Folder root;
     private final @Nullable Volume volume;
     private final @Nullable String id;
+    private @Nullable Dislocker dislocker;
 
     private TransferDrive(DriveRef ref, Folder root, Run run) {
         this.ref = ref;
@@ -133,6 +136,19 @@ public final class TransferDrive implements Closeable {
         if (!root.tryLock()) {
             throw Failure.refused(name() + " is being written by another run of Waybill. Wait for it to end");
         }
+        dislocker = Dislocker.below(path());
+    }
+
+    /** Makes all that was written to a locked drive durable, down to the medium. */
+    public void sync() throws IOException {
+        root.syncFileSystem();
+        flushBelow();
+    }
+
+    /** Like {@link #sync()}, for one file's bytes or one folder's names. */
+    public void sync(Descriptor one) throws IOException {
+        one.sync();
+        flushBelow();
     }
 
     /** Tells a fault of one file from the loss of the whole drive, which makes every file look missing. */
@@ -185,6 +201,12 @@ public final class TransferDrive implements Closeable {
                 || !volume.device().equals(expected.device())
                 || !Objects.equals(volume.uuid(), expected.uuid())) {
             throw Failure.io(name() + ": the drive is no longer mounted here");
+        }
+    }
+
+    private void flushBelow() throws IOException {
+        if (dislocker != null) {
+            dislocker.flush();
         }
     }
 

@@ -4,10 +4,13 @@ package dev.waybill.transfer.prepare;
 final class CheckpointTimer {
     private static final long SECOND = 1_000_000_000L;
 
+    @SuppressWarnings("NonFinalStaticField") // Only the fault tests set it.
+    static volatile boolean alwaysDue;
+
     private long next = System.nanoTime() + SECOND;
 
     boolean isDue() {
-        return System.nanoTime() - next > 0;
+        return alwaysDue || System.nanoTime() - next > 0;
     }
 
     /** Takes the nanoseconds that the last checkpoint took. */

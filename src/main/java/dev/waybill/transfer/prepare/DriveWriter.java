@@ -146,7 +146,7 @@ final class DriveWriter implements Closeable {
         if (partial != null && file != null && file.size() < partial.reached) {
             file.truncate(partial.reached);
         }
-        root.syncFileSystem();
+        target.drive.sync();
         target.record.transaction(() -> {
             for (StoredBlob stored : finished) {
                 target.record.put(stored);

@@ -53,7 +53,7 @@ final class Filling {
                 || record.manifestHash() == null
                 || record.totals(Selection.UNSEALED).blobs() > 0;
         if (unread || outOfDate) {
-            target.root.syncFileSystem();
+            target.drive.sync();
             if (readBack) {
                 ReadBack.run(target, tally);
             }
@@ -93,14 +93,14 @@ final class Filling {
                 delete(files, DurableFile.temporaryName(Placement.pathOf(stored)));
             }
         });
-        target.root.syncFileSystem();
+        target.drive.sync();
         record.deleteAll(State.WITHDRAWN);
     }
 
     private void copy(List<LoadedList> lists) throws IOException {
         boolean inPlace = lists.stream().allMatch(list -> FileSource.isInPlace(list.source()));
         if (inPlace) {
-            target.root.syncFileSystem();
+            target.drive.sync();
             String cached = Drives.ofHost().bypassLowerCaches(target.drive.path());
             if (cached != null) {
                 String message = "what is hashed may come from memory and not from the medium: " + cached;
@@ -119,7 +119,7 @@ final class Filling {
             delete(files, path);
         }
         if (!target.damaged.isEmpty()) {
-            target.root.syncFileSystem();
+            target.drive.sync();
         }
         record.transaction(() -> {
             record.markListed(readBack);
@@ -141,7 +141,7 @@ final class Filling {
             return null;
         }
         // An earlier run may have been cut off between the manifest's rename and the sync of its folder.
-        target.root.sync();
+        target.drive.sync(target.root);
         DriveRecord.Totals totals = record.totals(Selection.LISTED);
         return new PreparedDrive(
                 target.id,

@@ -223,7 +223,7 @@ final class Gathering implements ScatteredSource.Delivery, Closeable {
     }
 
     private void record() throws IOException {
-        target.root.syncFileSystem();
+        target.drive.sync();
         target.record.transaction(() -> {
             for (Gathered item :
                     Stream.concat(begun.values().stream(), complete.stream()).toList()) {

@@ -32,7 +32,7 @@ final class ManifestSeal {
             // A manifest that is missing although the catalogue expects one would mean that the drive was erased.
             target.record.setManifest(null, target.drive.name());
             target.root.delete(target.manifestName);
-            target.root.sync();
+            target.drive.sync(target.root);
             return null;
         }
         int mode = credential == null ? DurableFile.SHARED : DurableFile.OWNER_ONLY;
@@ -47,12 +47,13 @@ final class ManifestSeal {
             });
             manifest.finish();
             Md5 hash = Md5.fromBytes(digest.digest());
+            target.drive.sync(file.file());
             if (readBack) {
-                file.file().sync();
                 Drives.ofHost().bypassLowerCaches(target.drive.path());
                 requireHash(file.file(), hash);
             }
             file.commit();
+            target.drive.sync(target.root);
             return hash;
         }
     }
