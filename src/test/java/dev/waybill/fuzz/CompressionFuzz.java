@@ -69,6 +69,8 @@ record CompressionFuzz(List<String> tools, UnaryOperator<byte[]> mend) implement
         }
         Adler32 adler = new Adler32();
         adler.update(input, 9, end - 9);
-        return ByteBuffer.wrap(input.clone()).putInt(end, (int) adler.getValue()).array();
+        return ByteBuffer.wrap(input.clone())
+                .putInt(end, (int) adler.getValue())
+                .array();
     }
 }

@@ -1,6 +1,8 @@
 package dev.waybill.fuzz;
 
+import dev.waybill.config.ConfigFuzz;
 import dev.waybill.testing.Data;
+import dev.waybill.transfer.dataset.DatasetFuzz;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -16,7 +18,11 @@ public final class Fuzzer {
             Map.entry("lzop", CompressionFuzz.lzop()),
             Map.entry("zstd", CompressionFuzz.zstd()),
             Map.entry("amar", new AmarFuzz()),
+            Map.entry("copylog", new CopyLogFuzz()),
+            Map.entry("bloblist", new BlobListFuzz()),
+            Map.entry("dataset", new DatasetFuzz()),
             Map.entry("keep", new KeepFuzz()),
+            Map.entry("config", new ConfigFuzz()),
             Map.entry("pack", new PackFuzz()),
             Map.entry("structured", new StructuredFuzz())));
 

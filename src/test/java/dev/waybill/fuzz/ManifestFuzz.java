@@ -41,9 +41,7 @@ final class ManifestFuzz implements Parser {
                 MANIFEST.getBytes(UTF_8),
                 MANIFEST.getBytes(UTF_16),
                 MANIFEST.replace("UTF-8", "ISO-8859-1").getBytes(ISO_8859_1),
-                MANIFEST.replace("ContainerSas", "StorageAccountKey")
-                        .replace("\"1.0\"", "\"1.1\"")
-                        .getBytes(UTF_8),
+                MANIFEST.replace("ContainerSas", "StorageAccountKey").getBytes(UTF_8),
                 MANIFEST.replaceAll("<ContainerSas>.*</ContainerSas>", "")
                         .replace("Waybill", "Import/Export service")
                         .getBytes(UTF_8));

@@ -14,7 +14,7 @@ import java.util.Map;
 final class SettingsFuzz implements Parser {
     @Override
     public List<byte[]> seeds() {
-        String metadata = "<?xml version='1.1'?><Metadata><owner>Zoë &amp; &#x41;</owner><_n2/></Metadata>";
+        String metadata = "<?xml version='1.0'?><Metadata><owner>Zoë &amp; &#x41;</owner><_n2/></Metadata>";
         String properties = "<?xml version='1.0' encoding='windows-1252'?><Properties>"
                 + "<content-type>text/plain</content-type><Content-MD5>1B2M2Y8AsgTpgAmY7PhCfg==</Content-MD5>"
                 + "<Cache-Control><![CDATA[max-age=5]]></Cache-Control></Properties>";
