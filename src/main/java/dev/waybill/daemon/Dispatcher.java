@@ -95,10 +95,11 @@ final class Dispatcher {
         }
         scanStarted = System.nanoTime();
         try {
+            // First, or what arrives during the first scan would be neither listed nor announced.
+            beforeScan.run();
             List<Origin> found = new ArrayList<>(Scanner.attached(context.config()));
             try {
                 found.addAll(Scanner.dropped(context.config()));
-                beforeScan.run();
                 lastScanError = "";
             } catch (IOException failure) {
                 reportScanError(failure);

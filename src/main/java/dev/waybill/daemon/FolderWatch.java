@@ -5,6 +5,7 @@ import static java.nio.file.StandardWatchEventKinds.ENTRY_DELETE;
 import static java.nio.file.StandardWatchEventKinds.ENTRY_MODIFY;
 
 import dev.waybill.io.Errors;
+import dev.waybill.io.Folder;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.ClosedWatchServiceException;
@@ -43,13 +44,14 @@ final class FolderWatch implements Closeable {
         });
     }
 
-    /** Called with each scan, so that a folder which was replaced is watched again. */
+    /** Called before each scan, so that a folder which was replaced is watched again. */
     void watch(Path dropDir) {
         try {
-            dropDir.register(service, ENTRY_CREATE, ENTRY_DELETE);
             if (Files.isDirectory(HOTPLUG)) {
                 HOTPLUG.register(service, ENTRY_CREATE, ENTRY_MODIFY);
             }
+            Folder.create(dropDir).close();
+            dropDir.register(service, ENTRY_CREATE, ENTRY_DELETE);
         } catch (IOException | ClosedWatchServiceException failure) {
             if (!warned) {
                 LOG.warn("cannot watch for arrivals, so each waits for the next scan: {}", Errors.message(failure));

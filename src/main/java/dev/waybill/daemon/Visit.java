@@ -131,6 +131,7 @@ final class Visit {
 
     private void mountAndWork(List<Job> jobs, String outerIdentity, @Nullable String entryIdentity, Mounting mounting)
             throws IOException {
+        place.show(Place.State.WAITING, "being mounted", null, null);
         Medium mounted;
         try {
             mounted = mounting.open();
