@@ -3,16 +3,18 @@ serve ''
 keys=/etc/waybill/credentials/recovery-passwords
 bitlocker_disk "$work/ship.img" AZ-SHIP
 guest "echo 000011-000011-000011-000011-000011-000011-000011-000011 >$keys"
-unlocking='mount: true, bitlocker-key-file: "credential:secret_recovery-passwords"'
-write_config "$(import_job ship AZ-SHIP "$unlocking")
+unlocking="mount: true, bitlocker-key-file: $keys"
+jobs="$(import_job ship AZ-SHIP "$unlocking")
   - {name: inspect, type: verify, drives: {label: AZ-SHIP}, ready-to-ship: true, $unlocking}"
-guest 'systemctl restart waybill'
+serve "$jobs"
 plug WD-SHIP0001 "$work/ship.img" scsi
 await_run ship '.state == "failed" and (.summary | test("does not unlock this BitLocker volume"))'
 await_drive WD-SHIP0001 '.state == "failed"'
 guest "$nothing_left"
 
-guest "echo $recovery_password >>$keys; systemctl restart waybill"
+guest "echo $recovery_password >$keys"
+serve "$jobs"
+await_run inspect '.state == "succeeded"' 600
 await_drive WD-SHIP0001 '.state == "safe-to-pull"'
 guest "$nothing_left"
 report inspect | grep '"type":"ready-to-ship".*"ready":true'
