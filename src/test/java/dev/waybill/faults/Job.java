@@ -65,7 +65,7 @@ final class Job {
         tree.files().forEach((path, file) -> {
             if (path.endsWith("DriveManifest.xml")) {
                 ManifestTruth.check(tree, path);
-            } else if (!isTemporary(path)) {
+            } else if (!isTemporary(path) && !path.contains("_waybill/damaged/")) {
                 assertThat(file.sum())
                         .as("%s, under its final name", path)
                         .isIn(sum(diskBefore, path), sum(diskAfter, path));

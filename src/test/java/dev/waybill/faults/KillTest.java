@@ -46,7 +46,9 @@ class KillTest {
     void aCopyThatIsKilledBetweenItsCheckpointsEndsWithTheSameDrive() throws Exception {
         Job job = new Job(temp);
         Path source = fill(Jobs.source(job), 12 * MIB);
-        killRepeatedly(job.define(Jobs.prepare(source, job.disk)), "a long copy", "--limit-rate", "5M");
+        // A read-back at this rate would take most of the kills.
+        job.define(Jobs.prepare(source, job.disk, "--no-read-back"));
+        killRepeatedly(job, "a long copy", "--limit-rate", "4M");
     }
 
     /** A fifth of the kills, each while the daemon fills a drive, restores one and extracts a backup. */
