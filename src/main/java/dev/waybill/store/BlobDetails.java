@@ -23,8 +23,7 @@ import org.jspecify.annotations.Nullable;
  * SQLite for each of a million rows. This layout is stored, so a change needs a new first byte and must read the old.
  */
 final class BlobDetails {
-    private static final byte WITHOUT_CHECKSUM = 1;
-    /** The first layout, followed by a CRC-32C. SQLite has no checksums, and manifests are written from these rows. */
+    /** It ends with a CRC-32C: SQLite has no checksums, and manifests are written from these rows. */
     private static final byte LAYOUT = 2;
 
     private static final int SMALLEST_RANGE = 33;
@@ -70,8 +69,7 @@ final class BlobDetails {
         BlobDetails in = new BlobDetails(ByteBuffer.wrap(details));
         byte layout = in.bytes.get();
         int end = details.length - Integer.BYTES;
-        if (layout != WITHOUT_CHECKSUM
-                && (layout != LAYOUT || in.bytes.getInt(end) != checksum(blobPath, length, details, end))) {
+        if (layout != LAYOUT || in.bytes.getInt(end) != checksum(blobPath, length, details, end)) {
             throw new IllegalArgumentException("unknown layout, or wrong checksum");
         }
         BlobType type = in.bytes.get() == 1 ? BlobType.PAGE : BlobType.BLOCK;
