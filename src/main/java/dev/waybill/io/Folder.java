@@ -105,6 +105,14 @@ public final class Folder extends Descriptor {
         return openRegular(path, Libc.O_RDONLY);
     }
 
+    /**
+     * Like {@link #read}, for a file that this run has itself seen to be regular, or written. It saves the look before
+     * the open. A link is still refused, and a FIFO does not block.
+     */
+    public synchronized OpenFile readAgain(String path) throws SystemFailure {
+        return openAs(parentOf(path, false), path, Libc.O_RDONLY);
+    }
+
     /** Opens an existing regular file for reading and writing. */
     public OpenFile update(String path) throws SystemFailure {
         return openRegular(path, Libc.O_RDWR);
@@ -274,6 +282,11 @@ public final class Folder extends Descriptor {
             throw new SystemFailure(
                     subject, Errno.EINVAL, "it is " + info.type().description() + ", not a file");
         }
+        return openAs(parent, path, access);
+    }
+
+    private OpenFile openAs(int parent, String path, int access) throws SystemFailure {
+        String subject = describe(path);
         int flags = access | Libc.O_NOFOLLOW | OpenFile.NEVER_WAIT;
         return new OpenFile(openAt(parent, leaf(path), flags, 0, subject), subject);
     }

@@ -6,17 +6,24 @@ import static dev.waybill.testing.FaultyProxy.Fault.CUT_RESPONSE;
 import static dev.waybill.testing.FaultyProxy.Fault.FLIP_REQUEST;
 import static dev.waybill.testing.FaultyProxy.Fault.FLIP_RESPONSE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.azure.core.util.BinaryData;
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.waybill.io.Meter;
+import dev.waybill.testing.Azurite;
 import dev.waybill.testing.Data;
 import dev.waybill.testing.FaultyProxy;
+import dev.waybill.testing.LoopDevice;
+import dev.waybill.testing.Tools;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -99,6 +106,62 @@ class DownloadCommandTest {
             assertThat(download(all()).expect(1).findings("changed-while-read")).hasSize(1);
         }
         assertThat(Staging.texts(export.resolve("E1.manifest"), "BlobPath")).containsExactly(cloud.name + "/small");
+    }
+
+    @Test
+    void anInterruptedDownloadGoesOnInsideItsBlob() throws Exception {
+        byte[] content = Data.random(1, 16 * Data.MIB);
+        cloud.container.getBlobClient("big").upload(BinaryData.fromBytes(content));
+        Meter meter = new Meter();
+        Object[] slowly = {
+            "download",
+            "--blob-list",
+            list(all()),
+            "--to",
+            export,
+            "--drive-id=E1",
+            "--limit-rate=2M",
+            "--endpoint",
+            cloud.endpoint,
+            "--key-file",
+            Data.write(temp.resolve("account.key"), Azurite.KEY),
+            "--state-dir",
+            cloud.staging.state
+        };
+        var first = CompletableFuture.supplyAsync(() -> Cli.runWithMeter(meter, slowly));
+        await().atMost(Duration.ofMinutes(1))
+                .until(() ->
+                        meter.read().phase().equals("copying") && meter.read().done() > 4 * Data.MIB);
+        meter.cancel();
+        first.get().expect(130);
+
+        try (FaultyProxy proxy = FaultyProxy.plain(cloud.azurite)) {
+            cloud.endpoint = proxy.endpoint();
+            download(all()).expect(0);
+
+            assertThat(proxy.requests())
+                    .extracting(request -> request.headers().getOrDefault("x-ms-range", ""))
+                    .anyMatch(range -> range.startsWith("bytes=12582912-"))
+                    .noneMatch(range -> range.startsWith("bytes=0-4194303"));
+        }
+        assertThat(export.resolve(cloud.name + "/big")).hasBinaryContent(content);
+    }
+
+    @Test
+    void manySmallBlobsAndTheirPropertiesFillADriveWithoutOverrunningIt() throws Exception {
+        for (int i = 0; i < 150; i++) {
+            cloud.put("blob" + i, "x");
+        }
+        Path image = Data.sparse(temp.resolve("small.img"), Data.MIB);
+        Tools.require("mkfs.ext4");
+        Tools.run("mkfs.ext4", "-q", "-O", "^has_journal", "-b", "4096", "-N", "1000", "-I", "128", "-m", "0", image);
+        try (LoopDevice loop = LoopDevice.attach(image)) {
+            loop.mount(export);
+
+            download(all()).expect(5);
+
+            cloud.staging.run("verify", export).expect(0);
+        }
     }
 
     @Test

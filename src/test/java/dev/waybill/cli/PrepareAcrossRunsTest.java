@@ -72,6 +72,34 @@ class PrepareAcrossRunsTest {
     }
 
     @Test
+    void aResumedRunKeepsRoomForTheManifestOfWhatWasCopiedBefore() throws Exception {
+        for (int i = 0; i < 900; i++) {
+            Data.write(host.source.resolve("a".repeat(200) + i), "");
+        }
+        for (int i = 0; i < 40; i++) {
+            Data.write(host.source.resolve("b" + i), Data.random(i, 100_000));
+        }
+        Tools.requireRoot();
+        Tools.run("mount", "-t", "tmpfs", "-o", "size=3M", "tmpfs", host.drive);
+        try {
+            Meter meter = new Meter();
+            var first = CompletableFuture.supplyAsync(
+                    () -> Cli.runWithMeter(meter, host.prepareArguments("--limit-rate", "1K")));
+            await().atMost(PATIENCE)
+                    .until(() -> meter.read().phase().equals("copying")
+                            && meter.read().done() > 0);
+            meter.cancel();
+            first.get().expect(130);
+
+            host.prepare().expect(5);
+
+            host.verify().expect(0);
+        } finally {
+            Tools.run("umount", host.drive);
+        }
+    }
+
+    @Test
     void aNewDriveAfterAFinishedShipmentGetsAWholeCopy() throws Exception {
         Data.write(host.source.resolve("a"), "a");
         host.prepare().expect(0);

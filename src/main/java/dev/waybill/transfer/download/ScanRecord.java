@@ -1,58 +1,46 @@
 package dev.waybill.transfer.download;
 
-import dev.waybill.io.DurableFile;
-import dev.waybill.io.Folder;
 import dev.waybill.io.Json;
-import dev.waybill.io.OpenFile;
+import dev.waybill.transfer.prepare.Spool;
 import java.io.Closeable;
+import java.io.DataInput;
+import java.io.DataOutput;
 import java.io.IOException;
-import java.lang.foreign.MemorySegment;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.UUID;
 
-/** The blobs of a scan, in order, in a nameless file. Each is found again by its position. */
+/** The blobs of a scan, in order and on disk. Each is found again by its position. */
 final class ScanRecord implements Closeable {
-    private final OpenFile file;
-    private long end;
+    private final Spool spool;
 
     /** A blob, and the position of the one after it. */
     record Found(ListedBlob blob, long next) {}
 
-    ScanRecord(Path stateDir) throws IOException {
-        try (Folder folder = Folder.create(stateDir)) {
-            String name = "listing-" + UUID.randomUUID();
-            file = folder.createFile(name, DurableFile.OWNER_ONLY);
-            folder.delete(name);
-        }
+    ScanRecord(Path stateDir) {
+        spool = new Spool(stateDir);
     }
 
     long add(ListedBlob blob) throws IOException {
         byte[] json = Json.MAPPER.writeValueAsBytes(blob);
-        byte[] entry = ByteBuffer.allocate(Integer.BYTES + json.length)
-                .putInt(json.length)
-                .put(json)
-                .array();
-        long position = end;
-        file.write(MemorySegment.ofArray(entry), position);
-        end += entry.length;
+        long position = spool.end();
+        DataOutput entry = spool.append();
+        entry.writeInt(json.length);
+        entry.write(json);
         return position;
     }
 
     long end() {
-        return end;
+        return spool.end();
     }
 
     Found get(long position) throws IOException {
-        byte[] length = new byte[Integer.BYTES];
-        file.read(MemorySegment.ofArray(length), position);
-        byte[] json = new byte[ByteBuffer.wrap(length).getInt()];
-        file.read(MemorySegment.ofArray(json), position + length.length);
-        return new Found(Json.MAPPER.readValue(json, ListedBlob.class), position + length.length + json.length);
+        DataInput entry = spool.from(position);
+        byte[] json = new byte[entry.readInt()];
+        entry.readFully(json);
+        return new Found(Json.MAPPER.readValue(json, ListedBlob.class), position + Integer.BYTES + json.length);
     }
 
     @Override
     public void close() throws IOException {
-        file.close();
+        spool.close();
     }
 }

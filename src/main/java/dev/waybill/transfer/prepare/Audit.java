@@ -116,6 +116,9 @@ final class Audit implements TreeWalk.Visitor {
             if (corrected.state() == State.WRITTEN || corrected.state() == State.LISTED) {
                 target.versions.add(Versions.of(corrected));
             }
+            if (corrected.state() == State.WRITTEN) {
+                target.room.reserveListing(corrected.blob());
+            }
             target.recorded.add(stored.blob().blobPath());
             target.recordedFiles.add(path);
             target.names.claim(path);

@@ -1,5 +1,6 @@
 package dev.waybill.transfer.prepare;
 
+import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.OpenFile;
 import dev.waybill.transfer.engine.UncachedFile;
@@ -10,12 +11,17 @@ import org.jspecify.annotations.Nullable;
 /** The bytes of a regular file. */
 final class FileContent implements Content {
     private final OpenFile file;
+    private final FileInfo opened;
     private final Item item;
     private final @Nullable UncachedFile uncached;
 
     private FileContent(OpenFile file, Item planned, boolean bypassCache) throws IOException {
         this.file = file;
-        this.item = describe(planned.name(), planned.locator(), file.info(), planned.dataBytes());
+        this.opened = file.info();
+        if (opened.type() != FileInfo.Type.FILE) {
+            throw Failure.damaged("it has become " + opened.type().description());
+        }
+        this.item = describe(planned.name(), planned.locator(), opened, planned.dataBytes());
         this.uncached = bypassCache ? new UncachedFile(file) : null;
     }
 
@@ -74,7 +80,8 @@ final class FileContent implements Content {
 
     @Override
     public boolean hasChanged() throws IOException {
-        return !stamp(file.info()).equals(item.stamp());
+        FileInfo now = file.info();
+        return now.size() != opened.size() || now.modified() != opened.modified() || now.changed() != opened.changed();
     }
 
     @Override

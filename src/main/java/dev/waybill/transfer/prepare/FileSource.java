@@ -20,6 +20,8 @@ public final class FileSource implements Source {
     /** Looking for holes costs an open, and in a file this small they hardly matter. */
     private static final long SMALLEST_SPARSE = 1 << 20;
 
+    private static final boolean IS_ROOT = "root".equals(System.getProperty("user.name"));
+
     private final Path path;
     private final Folder folder;
     private final @Nullable String blobName;
@@ -87,7 +89,7 @@ public final class FileSource implements Source {
 
     @Override
     public Content open(Item item) throws IOException {
-        return FileContent.of(folder.read(item.locator()), item, inPlace);
+        return FileContent.of(folder.readAgain(item.locator()), item, inPlace);
     }
 
     @Override
@@ -100,7 +102,7 @@ public final class FileSource implements Source {
         Item item;
         try {
             FileInfo info = parent.find(leaf);
-            if (info == null || !parent.mayRead(leaf)) {
+            if (info == null || !(IS_ROOT || parent.mayRead(leaf))) {
                 throw new SystemFailure(parent.describe(leaf), "read", info == null ? Errno.ENOENT : Errno.EACCES);
             }
             long dataBytes = info.size();

@@ -123,6 +123,10 @@ final class Planner {
             tally.leaveOut(Finding.error("bad-name", blobPath, message));
             return false;
         }
+        if (blobPath.indexOf('\\') >= 0) {
+            String message = "Azure may take the backslash in this name for a slash, and 'waybill upload' refuses it";
+            tally.run.report(Finding.warning("backslash", title, message));
+        }
         String lengthProblem = type.lengthProblem(item.length());
         if (lengthProblem != null) {
             obstacle("bad-size", title, lengthProblem + ". " + remedy(type, item.length()));

@@ -116,7 +116,7 @@ public final class Prepare {
             Volume volume = drive.volume();
             String fileSystem = volume == null ? null : volume.fileSystem();
             FileInfo.DeviceNumber device = drive.root().info().device();
-            Room own = new Room(drive.root().space(), fileSystem);
+            Room own = new Room(drive.root().space(), fileSystem, request.has(Option.EXPORT));
             Target target = closer.add(new Target(
                     drive,
                     Target.manifestName(drive, request.has(Option.EXPORT)),

@@ -1,5 +1,6 @@
 package dev.waybill.transfer.prepare;
 
+import dev.waybill.format.manifest.Blob;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.manifest.Range;
 import dev.waybill.io.Buffers;
@@ -19,12 +20,16 @@ final class Room {
 
     private final long blockSize;
     private final boolean hasHoles;
+    private final long settingsCost;
     private final long capacity;
     private long free;
 
-    Room(Folder.Space space, @Nullable String fileSystem) {
+    /** In an export each blob has a metadata file and a properties file of its own. */
+    Room(Folder.Space space, @Nullable String fileSystem, boolean isExport) {
         blockSize = space.blockSize();
         hasHoles = fileSystem == null || !WITHOUT_HOLES.contains(fileSystem);
+        // Such a file may be the first in its folder.
+        settingsCost = isExport ? 2 * (2 * blockSize + PER_FILE + XML_PER_BLOB) : 0;
         capacity = space.total();
         free = space.free() - space.free() / 1000 - MARGIN;
     }
@@ -39,7 +44,16 @@ final class Room {
     long listingCost(String blobPath, Item item, BlobType type, boolean startsFolder) {
         // A disk image's data comes in many short ranges.
         long ranges = 1 + (type == BlobType.PAGE ? item.dataBytes() / (128 * 1024) : item.length() / Range.MAX_LENGTH);
-        return XML_PER_BLOB + 4L * blobPath.length() + ranges * XML_PER_RANGE + (startsFolder ? blockSize : 0);
+        return xmlBytes(blobPath, ranges) + settingsCost + (startsFolder ? blockSize : 0);
+    }
+
+    /** Keeps room in the manifest for a blob that an earlier run wrote but never listed. */
+    void reserveListing(Blob blob) {
+        free -= xmlBytes(blob.blobPath(), blob.ranges().size());
+    }
+
+    private static long xmlBytes(String blobPath, long ranges) {
+        return XML_PER_BLOB + 4L * blobPath.length() + ranges * XML_PER_RANGE;
     }
 
     boolean take(long bytes) {

@@ -33,14 +33,14 @@ public final class Spool implements Closeable {
         void read(DataInput in) throws IOException;
     }
 
-    Spool(Path stateDir) {
+    public Spool(Path stateDir) {
         this.stateDir = stateDir;
     }
 
     /** Where to write the next entry. */
     public DataOutput append() throws IOException {
         if (out == null) {
-            try (Folder folder = Folder.open(stateDir)) {
+            try (Folder folder = Folder.create(stateDir)) {
                 String name =
                         "plan-" + Long.toHexString(ThreadLocalRandom.current().nextLong());
                 file = folder.createFile(name, DurableFile.OWNER_ONLY);
@@ -57,7 +57,7 @@ public final class Spool implements Closeable {
     }
 
     /** The position of the next entry. */
-    long end() {
+    public long end() {
         return end;
     }
 
@@ -71,7 +71,7 @@ public final class Spool implements Closeable {
     }
 
     /** Reads on from the position of an entry. */
-    DataInput from(long position) throws IOException {
+    public DataInput from(long position) throws IOException {
         return from(position, 2048);
     }
 
