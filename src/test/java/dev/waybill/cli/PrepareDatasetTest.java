@@ -64,6 +64,15 @@ class PrepareDatasetTest {
     }
 
     @Test
+    void longLinesAboveTheHeaderAreJudgedInOnePass() throws Exception {
+        String title = "\\,".repeat(200_000) + " basepath".repeat(50_000) + "\n";
+
+        prepare((title + "BasePath,DstItemPathOrPrefix\nsource/data/,box/").getBytes(UTF_8))
+                .expect(0);
+        assertThat(prepare(("/a,box/\n" + CSV).getBytes(UTF_8)).expect(2).all()).contains("above its header");
+    }
+
+    @Test
     void anAccentMatchesHoweverItIsEncoded() throws Exception {
         Data.write(staging.source.resolve("caf\u00e9"), "x");
 

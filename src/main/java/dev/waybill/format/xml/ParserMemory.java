@@ -54,6 +54,12 @@ final class ParserMemory extends Reader {
         if (sinceEvent > MAX_PIECE) {
             throw new FormatException("a tag, a declaration or a gap is longer than " + MAX_PIECE + " characters");
         }
+        // The parser refuses these two only as references, and they could not be written out again.
+        for (int i = 0; i < count; i++) {
+            if (buffer[offset + i] >= 0xFFFE) {
+                throw new FormatException("the text holds U+FFFE or U+FFFF, which XML does not allow");
+            }
+        }
         return count;
     }
 

@@ -24,14 +24,6 @@ public final class XmlOutput {
         }
     }
 
-    /** Whether XML 1.0 can hold this text. */
-    public static boolean canHold(String text) {
-        return text.codePoints()
-                .allMatch(point -> point < 0x20
-                        ? point == '\t' || point == '\n' || point == '\r'
-                        : point != 0xFFFE && point != 0xFFFF && Character.getType(point) != Character.SURROGATE);
-    }
-
     public XmlOutput start(String name) throws IOException {
         try {
             writer.writeCharacters(INDENT, 0, 1 + 2 * depth++);

@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
 /** The rows of a dataset.csv, with either generation of columns, as spreadsheets and editors save it. */
 final class DatasetTable {
     private static final int MAX_BYTES = 16 << 20;
-    private static final Pattern HEADER =
-            Pattern.compile("(?im)^.*(?<![a-z])base[ _-]?path.*dst.*$|^.*dst.*base[ _-]?path.*$");
+    private static final Pattern HEADER = Pattern.compile("(?im)^(?=.*?dst)(?=.*?(?<![a-z])base[ _-]?path).*+");
+    /** A path, a separator and a destination. No part gives back what it has taken, so a long line stays cheap. */
+    private static final Pattern ROW = Pattern.compile("[^/\\\\]*+[/\\\\][^,;\\t|]*+[,;\\t|][^/]*+/");
 
     /** A column, and the names that it has had. */
     enum Column {
@@ -72,7 +73,8 @@ final class DatasetTable {
         }
         // A title or Excel's sep= line may stand above the header. A row must not.
         String above = text.substring(0, header.start());
-        if (above.lines().anyMatch(line -> !line.startsWith("#") && line.matches(".*[/\\\\].*[,;\\t|].*/.*"))) {
+        if (above.lines()
+                .anyMatch(line -> !line.startsWith("#") && ROW.matcher(line).lookingAt())) {
             throw Failure.usage(file + " has rows above its header line. Move the header to the top");
         }
         List<Line> lines = split(file, text.substring(header.start()), separator(header.group()), (int)
