@@ -39,10 +39,18 @@ final class DaemonOptions {
             return ConfigReader.read(configFile, invocation.stateDir(), invocation.stateDirIsNamed())
                     .stateDir();
         }
-        boolean isChosen = invocation.stateDirIsNamed()
-                || invocation.terminal().environment().containsKey("WAYBILL_STATE_DIR");
         boolean hasOwn = Files.exists(invocation.stateDir().resolve("drop"));
-        return !isChosen && !hasOwn && Files.isDirectory(SERVICE_STATE) ? SERVICE_STATE : invocation.stateDir();
+        return !isChosen(invocation) && !hasOwn && Files.isDirectory(SERVICE_STATE)
+                ? SERVICE_STATE
+                : invocation.stateDir();
+    }
+
+    /** An admin's commands and the service each have a catalogue, and a blob may be in either. */
+    List<Path> catalogues(Invocation invocation) throws Failure {
+        if (configFile != null || isChosen(invocation) || !Files.isWritable(SERVICE_STATE.resolve(Store.FILE_NAME))) {
+            return List.of(configFile != null ? stateDir(invocation) : invocation.stateDir());
+        }
+        return List.of(invocation.stateDir(), SERVICE_STATE);
     }
 
     Store openStore(Invocation invocation) throws IOException {
@@ -56,5 +64,10 @@ final class DaemonOptions {
     Outcome tell(Invocation invocation, Control.Verb verb, String argument) throws IOException {
         invocation.run().report(new Answer(Control.send(stateDir(invocation), verb, argument)));
         return Outcome.OK;
+    }
+
+    private static boolean isChosen(Invocation invocation) {
+        return invocation.stateDirIsNamed()
+                || invocation.terminal().environment().containsKey("WAYBILL_STATE_DIR");
     }
 }

@@ -7,11 +7,14 @@ import dev.waybill.store.Store;
 import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Outcome;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -21,6 +24,9 @@ import picocli.CommandLine.Parameters;
 final class FindCommand implements Action {
     @Parameters(paramLabel = "PATTERN", description = "Any part of a blob's path, or a pattern with * and ?.")
     String pattern = "";
+
+    @Mixin
+    DaemonOptions daemon = new DaemonOptions();
 
     record Found(
             String blobPath,
@@ -44,25 +50,29 @@ final class FindCommand implements Action {
     @Override
     public Outcome run(Invocation invocation) throws IOException {
         Glob glob = FilterOptions.globs(List.of(pattern)).getFirst();
+        List<Path> stateDirs = daemon.catalogues(invocation);
         AtomicBoolean found = new AtomicBoolean();
-        try (Store store = Store.open(invocation.stateDir())) {
-            new Catalogue(store).find(path -> path.contains(pattern) || glob.coversAnywhere(path), match -> {
-                found.set(true);
-                invocation
-                        .run()
-                        .report(new Found(
-                                match.blobPath(),
-                                match.length(),
-                                match.driveId(),
-                                match.location(),
-                                match.recorded(),
-                                match.pack()));
-            });
+        for (Path stateDir : stateDirs) {
+            try (Store store = Store.open(stateDir)) {
+                new Catalogue(store).find(path -> path.contains(pattern) || glob.coversAnywhere(path), match -> {
+                    found.set(true);
+                    invocation
+                            .run()
+                            .report(new Found(
+                                    match.blobPath(),
+                                    match.length(),
+                                    match.driveId(),
+                                    match.location(),
+                                    match.recorded(),
+                                    match.pack()));
+                });
+            }
         }
         if (!found.get()) {
             invocation
                     .printer()
-                    .message("No blob in the catalogue of " + invocation.stateDir() + " matches " + pattern);
+                    .message("No blob matches " + pattern + " in the catalogue of "
+                            + stateDirs.stream().map(Path::toString).collect(Collectors.joining(" or ")));
         }
         return found.get() ? Outcome.OK : Outcome.DAMAGED;
     }

@@ -8,6 +8,7 @@ import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
@@ -45,6 +46,11 @@ public final class Main {
     }
 
     static int run(Terminal terminal, Meter meter, String... args) {
+        if (args.length > 0 && args[0].equals("help")) {
+            String[] asOption = Arrays.copyOfRange(args, 1, args.length + 1);
+            asOption[args.length - 1] = "--help";
+            return run(terminal, meter, asOption);
+        }
         Waybill root = new Waybill(terminal, meter);
         CommandLine line = Commands.build(root, args);
         line.setOut(new PrintWriter(terminal.out(), true, UTF_8));
@@ -87,7 +93,9 @@ public final class Main {
             return outcome.exitCode();
         } catch (IOException | RuntimeException | OutOfMemoryError error) {
             if (root.debug) {
-                error.printStackTrace(new PrintWriter(root.terminal.err(), true, UTF_8));
+                StringWriter trace = new StringWriter();
+                error.printStackTrace(new PrintWriter(trace));
+                trace.toString().lines().forEach(line -> printer.message(line.replace("\t", "    ")));
             }
             boolean expected = error instanceof IOException || error instanceof UncheckedIOException;
             String message = expected
@@ -111,7 +119,9 @@ public final class Main {
         List<String> meant =
                 wrong instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
         String guess = meant.isEmpty() ? "" : "Did you mean " + meant.getFirst() + "? ";
-        return wrong.getMessage() + ". " + guess + seeHelp(wrong.getCommandLine());
+        String message = String.valueOf(wrong.getMessage())
+                .replaceFirst("^Unmatched arguments? (at|from) index \\d+: ", "not a command or an argument here: ");
+        return message + ". " + guess + seeHelp(wrong.getCommandLine());
     }
 
     private static String seeHelp(CommandLine command) {

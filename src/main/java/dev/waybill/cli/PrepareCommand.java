@@ -24,9 +24,11 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.TypeConversionException;
 
 @Command(
         name = "prepare",
@@ -44,6 +46,17 @@ final class PrepareCommand implements Action {
         AUTO,
         BLOCK,
         PAGE
+    }
+
+    static final class DispositionWord implements ITypeConverter<Disposition> {
+        @Override
+        public Disposition convert(String word) {
+            Disposition disposition = Disposition.parse(word);
+            if (disposition == null) {
+                throw new TypeConversionException("'" + word + "' is not rename, overwrite or no-overwrite");
+            }
+            return disposition;
+        }
     }
 
     @Parameters(
@@ -72,6 +85,7 @@ final class PrepareCommand implements Action {
     @Option(
             names = "--disposition",
             paramLabel = "rename|overwrite|no-overwrite",
+            converter = DispositionWord.class,
             description = "What the import does where a blob exists. Its default is rename.")
     @Nullable
     Disposition disposition;

@@ -37,6 +37,10 @@ public final class ConfigReader {
 
     static Config parse(String text, Path file, Path stateDir, boolean stateDirIsNamed) throws InvalidConfig {
         List<Problem> problems = new ArrayList<>();
+        if (text.isBlank()) {
+            // A save that failed leaves such a file, and a reload would then drop every job.
+            problems.add(new Problem(file.toString(), 1, "", "the file is empty"));
+        }
         Section top = new Section(file, compose(text, file), "", problems);
         Path inFile = top.get("state-dir", top::path, stateDir);
         Path state = (stateDirIsNamed ? stateDir : inFile).toAbsolutePath();

@@ -192,7 +192,7 @@ final class JobReader {
     }
 
     private static String name(String text) {
-        if (!text.matches("[\\p{L}\\p{N}][\\p{L}\\p{N} ._-]{0,63}")) {
+        if (!text.matches("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} ._-]{0,63}")) {
             throw new IllegalArgumentException("a name is up to 64 letters, digits, blanks, dots and hyphens");
         }
         return text;

@@ -127,7 +127,7 @@ final class Section {
     }
 
     Path secretFile(String text) {
-        if (text.contains("sig=") || text.endsWith("==") || text.matches("[\\d -]{48,}")) {
+        if (Secrets.looksLikeASecret(text)) {
             throw new IllegalArgumentException("this takes the name of a file that holds the secret, not the secret");
         }
         return Secrets.isSystemdCredential(Path.of(text)) ? Path.of(text) : path(text);

@@ -261,6 +261,13 @@ class PrepareCommandTest {
     }
 
     @Test
+    void aSecretInPlaceOfItsFileIsNotEchoed() {
+        assertThat(host.prepare("--sas-file", "sv=1&sig=SECRET").expect(2).all())
+                .contains("Put it in a file")
+                .doesNotContain("SECRET");
+    }
+
+    @Test
     void hashesInPlaceAndCopiesOnlyWhatWindowsCouldNotOpen() throws Exception {
         Data.write(host.drive.resolve("data/big"), Data.random(3, 5 * MIB));
         Data.write(host.drive.resolve("data/a:b"), "colon");

@@ -42,6 +42,9 @@ public final class Attachment {
         }
         Path mountPoint = volume.mountPoint();
         if (mountPoint != null) {
+            if (!readOnly) {
+                Mount.requireNotSystem(volume);
+            }
             return mountPoint;
         }
         Mount mount = closer.add(mount(volume, readOnly, keyFile == null ? List.of() : List.of(keyFile), mounts));

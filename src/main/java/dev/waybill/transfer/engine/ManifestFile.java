@@ -71,7 +71,7 @@ public final class ManifestFile implements Closeable {
         List<String> names = namesIn(drive.root());
         if (names.isEmpty()) {
             throw Failure.damaged(drive.name() + " holds no " + IMPORT_NAME + " and no *" + EXPORT_ENDING
-                    + ". Check that the drive is mounted there, and that its preparation ran to the end");
+                    + ". Name the root of a mounted drive whose preparation ran to the end");
         }
         List<String> own = names.stream()
                 .filter(name -> name.equalsIgnoreCase(drive.id() + EXPORT_ENDING))

@@ -26,6 +26,10 @@ public final class Secrets {
 
     /** A secret file's text. {@code credential:NAME} is a credential that systemd has loaded. */
     public static String text(Path file) throws Failure {
+        if (looksLikeASecret(file.toString())) {
+            throw Failure.usage("a secret stands where the name of its file belongs. Put it in a file, and consider"
+                    + " it exposed: other users can see a command line");
+        }
         if (!isSystemdCredential(file)) {
             return TextFiles.read(file, MAX_BYTES);
         }
@@ -36,6 +40,11 @@ public final class Secrets {
                     file + ": systemd has loaded no credentials. Add LoadCredential=" + name + ":FILE to the unit");
         }
         return TextFiles.read(Path.of(folder, name), MAX_BYTES);
+    }
+
+    /** For a SAS, a key or a recovery password that was typed in place of a file's name, and must not be echoed. */
+    public static boolean looksLikeASecret(String fileName) {
+        return fileName.contains("sig=") || fileName.endsWith("==") || fileName.matches("[\\d -]{48,}");
     }
 
     public static boolean isSystemdCredential(Path file) {
