@@ -273,6 +273,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
+          <!-- Most tests wait for a process or a mount, so two JVMs nearly halve the time. -->
+          <forkCount>2</forkCount>
           <argLine>@${project.basedir}/src/main/launcher/jvm.options</argLine>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>

@@ -22,4 +22,6 @@ keep put source --volume volume > collection
 keep get collection --volume volume --to fetched
 structured encode disk.raw encoded
 structured verify encoded
+find small
+jobs list
 COMMANDS
