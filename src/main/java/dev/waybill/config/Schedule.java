@@ -7,6 +7,7 @@ import java.util.Date;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.NoSuchElementException;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -89,6 +90,8 @@ public sealed interface Schedule {
             if (new CronExpression(expression).getNextValidTimeAfter(new Date()) == null) {
                 throw new IllegalArgumentException("'" + typed + "' names a time that never comes");
             }
+        } catch (NoSuchElementException _) {
+            throw new IllegalArgumentException("'" + typed + "' is not a schedule: one of its fields is empty");
         } catch (ParseException invalid) {
             throw new IllegalArgumentException("'" + typed + "' is not a schedule: " + invalid.getMessage(), invalid);
         }

@@ -97,7 +97,7 @@ final class Dispatcher {
         try {
             // First, or what arrives during the first scan would be neither listed nor announced.
             beforeScan.run();
-            List<Origin> found = new ArrayList<>(Scanner.attached(context.config()));
+            List<Origin> found = new ArrayList<>(Scanner.attached(context.config(), context.mounts()));
             try {
                 found.addAll(Scanner.dropped(context.config()));
                 lastScanError = "";

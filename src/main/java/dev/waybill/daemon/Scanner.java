@@ -35,14 +35,14 @@ final class Scanner {
         }
     }
 
-    static List<Origin> attached(Config config) {
+    static List<Origin> attached(Config config, Path ownMounts) {
         List<Origin> found = new ArrayList<>();
         List<Volume> mounted =
                 config.mountRoots().isEmpty() ? List.of() : Drives.ofHost().mountedUnder(config.mountRoots());
         for (Volume volume : mounted) {
             Path mountPoint = volume.mountPoint();
-            // What is mounted in the drop folder is an entry of that.
-            if (mountPoint != null && !mountPoint.startsWith(config.dropDir())) {
+            // What is mounted in the drop folder is an entry of that, and what a job has mounted is that job's.
+            if (mountPoint != null && !mountPoint.startsWith(config.dropDir()) && !mountPoint.startsWith(ownMounts)) {
                 found.add(new Origin.Attached(volume, true));
             }
         }

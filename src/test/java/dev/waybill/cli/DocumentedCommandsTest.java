@@ -21,7 +21,7 @@ class DocumentedCommandsTest {
             Pattern.compile("(?m)(?:^ {2,}|^\\$ |^ .*\\| )(?:sudo )?(?:bin/)?waybill ([^|>#\\n]*)");
 
     private static final Pattern WORD = Pattern.compile("(?:'[^']*'|\"[^\"]*\"|\\S)+");
-    private static final Pattern LINK = Pattern.compile("]\\(([^)#:]+)(?:#[^)]*)?\\)");
+    private static final Pattern LINK = Pattern.compile("]\\(([^)#:|]+)(?:#[^)]*)?\\)");
 
     @Test
     void everyCommandsHelpHasAnExampleThatParses() {

@@ -45,7 +45,10 @@ class HotPlugTest {
                 RunningDaemon daemon = new RunningDaemon(temp)) {
             Path unnamed = other.mountNtfs(daemon.media.resolve("other"));
             Path plainFolder = Files.createDirectories(daemon.media.resolve(label + "-folder"));
-            daemon.configure(ship("mount: true")).start();
+            daemon.configure(ship("mount: true"));
+            // A mount root that holds the daemon's own mounts too.
+            Data.write(daemon.config, Files.readString(daemon.config).replace("[media]", "[.]"));
+            daemon.start();
 
             daemon.awaitDrive(first.path(), "safe-to-pull");
             daemon.awaitDrive(second.path(), "safe-to-pull");

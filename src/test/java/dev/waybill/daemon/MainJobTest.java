@@ -45,7 +45,7 @@ class MainJobTest {
                     .isTrue();
             assertThat(daemon.run("find", "vm.vhd").expect(0).out()).contains("LOOP-AZ-01");
             assertThat(daemon.awaitDrive("disk", "done").get("message").asText())
-                    .contains("Unmount it");
+                    .contains("Unmount " + drive);
 
             Files.createSymbolicLink(daemon.drop.resolve("arrival"), drive);
             assertThat(daemon.awaitRun(2, "succeeded").get("job").asText()).isEqualTo("receive");

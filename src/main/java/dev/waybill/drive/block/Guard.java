@@ -7,11 +7,16 @@ import dev.waybill.io.FileInfo.DeviceNumber;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether a target may be written, from sysfs and /proc alone, before anything is opened. */
 final class Guard {
     private static final Set<String> SYSTEM = Set.of("/", "/usr", "/var", "/boot", "/boot/efi");
+    /** udev, blkid and losetup open a device for a moment. Only a process that keeps it open is a reason to refuse. */
+    private static final int LOOKS = 8;
+
+    private static final long PAUSE_NANOS = 200_000_000L;
 
     private final BlockGraph graph;
     private final Users users;
@@ -58,12 +63,24 @@ final class Guard {
 
     /** A running VM opens its disks without O_EXCL, so the kernel would not stop us. */
     void checkProcesses(Path path, Place target) throws IOException {
+        Use use = processWith(target);
+        for (int look = 1; use != null && look < LOOKS; look++) {
+            LockSupport.parkNanos(PAUSE_NANOS);
+            use = processWith(target);
+        }
+        if (use != null) {
+            throw refusal(path, "is open in " + use.label() + ". Stop that process or its VM first");
+        }
+    }
+
+    private @Nullable Use processWith(Place target) throws IOException {
         Place disk = graph.resolve(target.isDevice() ? Place.of(graph.wholeDisk(target.device())) : target);
         for (Use use : users.processes(disk.isDevice() ? Set.of() : Set.of(disk))) {
             if (graph.endangers(target, use.place())) {
-                throw refusal(path, "is open in " + use.label() + ". Stop that process or its VM first");
+                return use;
             }
         }
+        return null;
     }
 
     private void checkHolders(Path path, Place target) throws IOException {
