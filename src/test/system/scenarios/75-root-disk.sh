@@ -8,4 +8,7 @@ guest 'rm /srv/waybill/drop/mistake-1.vma'
 expect 'backs the running system' 'code=0
   waybill vma extract /payload/vma/one-disk.vma --map drive-scsi0=/dev/vda --overwrite || code=$?
   test $code = 3'
+expect 'running system' 'code=0
+  waybill prepare /etc/hostname --to /dev/vda --container box || code=$?
+  test $code = 3 && test ! -e /box'
 expect '^ext4$' 'blkid --probe -o value -s TYPE /dev/vda'
