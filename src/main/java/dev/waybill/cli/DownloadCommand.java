@@ -30,7 +30,7 @@ final class DownloadCommand implements Action {
             names = "--blob-list",
             paramLabel = "FILE",
             required = true,
-            description = "XML such as <BlobList><BlobPathPrefix>/CONTAINER/</BlobPathPrefix></BlobList>.")
+            description = "XML such as <BlobList> <BlobPathPrefix>/CONTAINER/</BlobPathPrefix> </BlobList>.")
     Path blobList = Path.of("");
 
     @Option(names = "--to", paramLabel = "DRIVE", description = DriveOptions.DRIVE)

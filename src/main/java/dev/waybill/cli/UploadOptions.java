@@ -24,9 +24,8 @@ final class UploadOptions {
     @Nullable
     Path manifest;
 
-    @Option(names = "--log", paramLabel = "FILE", description = "Write a DriveLog, as the service would.")
-    @Nullable
-    Path log;
+    @Mixin
+    LogOption log = new LogOption();
 
     @Mixin
     AccountOptions accountOptions = new AccountOptions();
@@ -47,7 +46,7 @@ final class UploadOptions {
                 accountOptions.account,
                 credential,
                 invocation.stateDir(),
-                log,
+                log.file(closer, invocation),
                 dryRun);
     }
 }

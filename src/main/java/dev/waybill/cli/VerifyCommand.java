@@ -32,9 +32,8 @@ final class VerifyCommand implements Action {
     @Option(names = "--quick", description = "Check the manifest and each file's length, but read no blob.")
     boolean quick;
 
-    @Option(names = "--log", paramLabel = "FILE", description = "Write a DriveLog, as the service would.")
-    @Nullable
-    Path log;
+    @Mixin
+    LogOption log = new LogOption();
 
     @Option(names = "--ready-to-ship", description = "Also check what would make the data centre send the drive back.")
     boolean readyToShip;
@@ -49,7 +48,9 @@ final class VerifyCommand implements Action {
             DriveRef ref = driveOptions
                     .attach(List.of(drive), true, closer, invocation)
                     .getFirst();
-            return Verify.run(new VerifyRequest(ref.withManifest(manifest), quick, log, readyToShip), invocation.run());
+            return Verify.run(
+                    new VerifyRequest(ref.withManifest(manifest), quick, log.file(closer, invocation), readyToShip),
+                    invocation.run());
         }
     }
 }

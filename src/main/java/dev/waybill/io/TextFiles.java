@@ -22,11 +22,12 @@ public final class TextFiles {
         return decode(bytes(path, maxBytes), path.toString());
     }
 
-    /** The bytes of a small file that the user named, which may be a pipe. */
+    /** The bytes of a small file that the user named, which may be a pipe, or {@code -} for standard input. */
     public static byte[] bytes(Path path, int maxBytes) throws Failure {
         byte[] bytes;
-        try (InputStream in = Files.newInputStream(path)) {
-            bytes = Files.size(path) > maxBytes ? null : in.readNBytes(maxBytes + 1);
+        Path file = path.toString().equals("-") ? Path.of("/dev/stdin") : path;
+        try (InputStream in = Files.newInputStream(file)) {
+            bytes = Files.size(file) > maxBytes ? null : in.readNBytes(maxBytes + 1);
         } catch (IOException failure) {
             throw new Failure(Failure.Kind.USAGE, path + ": cannot read: " + Errors.reason(failure), failure);
         }

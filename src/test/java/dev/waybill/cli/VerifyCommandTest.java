@@ -120,6 +120,14 @@ class VerifyCommandTest {
     }
 
     @Test
+    void aDashPrintsTheLogAndNothingElse() throws Exception {
+        Path printed = Data.write(
+                temp.resolve("printed.xml"), host.verify("--log", "-").expect(0).bytes());
+
+        assertThat(Staging.elements(printed, "Blob")).hasSize(3);
+    }
+
+    @Test
     void neverWritesItsLogOnTheDrive() {
         host.verify("--log", host.drive.resolve("log.xml")).expect(3);
         assertThat(host.drive.resolve("log.xml")).doesNotExist();
