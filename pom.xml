@@ -273,8 +273,6 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
-          <!-- Most tests wait for a process or a mount, so two JVMs nearly halve the time. -->
-          <forkCount>2</forkCount>
           <argLine>@${project.basedir}/src/main/launcher/jvm.options</argLine>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
@@ -371,6 +369,16 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Two JVMs nearly halve the tests' time. To share them out, Maven's own JVM must be able to load them. -->
+      <id>two-test-jvms</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <forkCount>2</forkCount>
+      </properties>
+    </profile>
     <profile>
       <!-- Error Prone and NullAway on the source. -Dquick leaves them out, as the launcher's build does. -->
       <id>type-check</id>
