@@ -18,7 +18,7 @@ run_waybill() {
   case "${1:-} ${2:-}" in
     # These end before the optimising compiler could help, and have a small cache of their own.
     '--version '* | '-V '* | 'vma list' | 'vma config')
-      run_java "$java" "$app" "-XX:AOTCache=$app/brief.aot" -XX:TieredStopAtLevel=1 -XX:-AOTReplayTraining \
+      run_java "$java" "$app" "-XX:AOTCache=$app/brief.aot" -XX:TieredStopAtLevel=1 \
         dev.waybill.cli.Main "$@"
       ;;
     *) run_java "$java" "$app" "-XX:AOTCache=$app/waybill.aot" dev.waybill.cli.Main "$@" ;;

@@ -5,6 +5,7 @@ import java.lang.foreign.MemorySegment;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -16,6 +17,8 @@ public final class Md5Batch {
     static final int FEWEST_MESSAGES = 5;
 
     private static final AtomicLong BYTES_BEFORE_WARM = new AtomicLong();
+    private static final Semaphore CORES_BESIDE_WARMUP =
+            new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() - 1));
 
     private Md5Batch() {}
 
@@ -44,7 +47,20 @@ public final class Md5Batch {
         }
         // A job that nobody announced has shown by now that it is long.
         expect(BYTES_BEFORE_WARM.getAndAdd(bytes));
-        return oneByOne(messages);
+        return Md5Warmup.isRunning() ? besideWarmup(messages) : oneByOne(messages);
+    }
+
+    /** Leaves a core to the compiler. Competing for it would double the time until the lanes open. */
+    private static List<Md5> besideWarmup(List<MemorySegment> messages) {
+        CORES_BESIDE_WARMUP.acquireUninterruptibly();
+        try {
+            if (Md5Warmup.isRunning()) {
+                return oneByOne(messages);
+            }
+        } finally {
+            CORES_BESIDE_WARMUP.release();
+        }
+        return hash(messages);
     }
 
     static List<Md5> hash(List<MemorySegment> messages, int breakEvenLanes) {

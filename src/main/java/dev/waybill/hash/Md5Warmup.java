@@ -40,6 +40,10 @@ final class Md5Warmup {
         return breakEvenLanes;
     }
 
+    static boolean isRunning() {
+        return STARTED.get() && ENDED.getCount() > 0;
+    }
+
     static void start() {
         if (!STARTED.getAndSet(true)) {
             Thread.ofPlatform().name("md5-warm-up").daemon().start(Md5Warmup::run);
