@@ -8,6 +8,8 @@ packages=(amanda-common bzip2 chromium chromium-driver cryptsetup-bin dislocker 
 command -v npm >/dev/null || packages+=(npm)
 if [ "${1:-}" = --system ]; then
   packages=(debootstrap e2fsprogs fdisk jq ntfs-3g qemu-system-x86 xz-utils)
+elif [ "${1:-}" = --bench ]; then
+  packages=(amanda-common ntfs-3g openssl rclone time zstd)
 fi
 azurite=target/tools/node_modules/azurite
 
@@ -26,7 +28,7 @@ if ((${#missing[@]})); then
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 fi
 
-if [ "${1:-}" != --system ] && [ ! -d "$azurite" ]; then
+if [ $# = 0 ] && [ ! -d "$azurite" ]; then
   echo "Installing Azurite" >&2
   mkdir -p target/tools
   npm install --prefix target/tools --ignore-scripts --no-audit --no-fund --loglevel error azurite@3.35.0
