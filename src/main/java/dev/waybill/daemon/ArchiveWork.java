@@ -8,6 +8,7 @@ import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
 import dev.waybill.io.OpenFile;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.io.TreeWalk;
 import dev.waybill.store.RunRecord;
@@ -48,7 +49,7 @@ final class ArchiveWork {
      */
     private record Archive(Path root, String path, boolean isOnDrive, FileInfo info, String subject, long made) {
         String name() {
-            return Folder.leaf(path);
+            return RelativePaths.leaf(path);
         }
     }
 
@@ -78,7 +79,7 @@ final class ArchiveWork {
             return found;
         }
         for (String path : namesOnDrive(medium.root(), jobs)) {
-            Job job = jobFor(jobs, Folder.leaf(path));
+            Job job = jobFor(jobs, RelativePaths.leaf(path));
             Archive archive = examine(medium.root(), path, true);
             if (job != null && archive != null) {
                 String location = place.origin.location() + "/" + path;

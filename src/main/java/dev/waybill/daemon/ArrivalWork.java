@@ -4,7 +4,7 @@ import dev.waybill.config.Job;
 import dev.waybill.config.Task;
 import dev.waybill.format.manifest.Credential;
 import dev.waybill.io.FileInfo;
-import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.DriveRef;
@@ -93,7 +93,7 @@ final class ArrivalWork {
                 task.credential().sasFile(), task.credential().keyFile());
         Path log = null;
         if (task.logDir() != null) {
-            Folder.create(task.logDir()).close();
+            NamedFolders.create(task.logDir()).close();
             log = task.logDir().resolve(asFileName(driveId()) + "_" + manifest.hash() + ".xml");
         }
         Path stateDir = context.config().stateDir();

@@ -13,6 +13,7 @@ import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Meter;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.Sizes;
 import dev.waybill.store.Store;
 import dev.waybill.transfer.Event;
@@ -203,7 +204,7 @@ public final class Daemon {
     /** What can fail comes first, so that a failure changes nothing. */
     private void apply(Config config, boolean isFirst) throws IOException {
         try {
-            Folder.create(config.dropDir()).close();
+            NamedFolders.create(config.dropDir()).close();
         } catch (Failure failure) {
             throw Failure.usage(failure.getMessage() + ". Check drop-dir");
         }

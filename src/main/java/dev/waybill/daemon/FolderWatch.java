@@ -5,7 +5,7 @@ import static java.nio.file.StandardWatchEventKinds.ENTRY_DELETE;
 import static java.nio.file.StandardWatchEventKinds.ENTRY_MODIFY;
 
 import dev.waybill.io.Errors;
-import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.ClosedWatchServiceException;
@@ -50,7 +50,7 @@ final class FolderWatch implements Closeable {
             if (Files.isDirectory(HOTPLUG)) {
                 HOTPLUG.register(service, ENTRY_CREATE, ENTRY_MODIFY);
             }
-            Folder.create(dropDir).close();
+            NamedFolders.create(dropDir).close();
             dropDir.register(service, ENTRY_CREATE, ENTRY_DELETE);
         } catch (IOException | ClosedWatchServiceException failure) {
             if (!warned) {

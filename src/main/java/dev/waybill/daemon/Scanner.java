@@ -5,6 +5,7 @@ import dev.waybill.config.Job;
 import dev.waybill.drive.Drives;
 import dev.waybill.drive.Volume;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.Names;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -26,7 +27,7 @@ final class Scanner {
     }
 
     static List<Origin> dropped(Config config) throws IOException {
-        try (Folder drop = Folder.create(config.dropDir())) {
+        try (Folder drop = NamedFolders.create(config.dropDir())) {
             return drop.list().stream()
                     .filter(Scanner::isArrival)
                     .<Origin>map(name -> new Origin.Dropped(

@@ -1,10 +1,13 @@
 package dev.waybill.io;
 
 import java.io.Closeable;
+import java.io.IOException;
+import java.time.Duration;
 
 /** What an open file and an open folder have in common. */
 public abstract sealed class Descriptor implements Closeable permits OpenFile, Folder {
     private static final int LOCK_EXCLUSIVE_NOW = 2 | 4;
+    private static final Duration LOCK_WAIT = Duration.ofMillis(10);
 
     private final String name;
     private volatile int number;
@@ -32,6 +35,13 @@ public abstract sealed class Descriptor implements Closeable permits OpenFile, F
     public boolean tryLock() throws SystemFailure {
         long result = Libc.FLOCK.call(number, LOCK_EXCLUSIVE_NOW, 0, 0, 0);
         return result != -Errno.EAGAIN && check(result, "lock") == 0;
+    }
+
+    /** Waits for the exclusive flock, unless the run is cancelled. */
+    public void lock(Meter meter) throws IOException {
+        while (!tryLock()) {
+            meter.pause(LOCK_WAIT);
+        }
     }
 
     @Override

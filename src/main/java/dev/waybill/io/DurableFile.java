@@ -46,13 +46,14 @@ public final class DurableFile implements Closeable {
 
     /** Starts a file below a folder, making its parents. */
     public static DurableFile create(Folder root, String path, int mode) throws IOException {
-        String parent = Folder.parent(path);
-        return new DurableFile(parent.isEmpty() ? root.folder("") : root.createFolder(parent), Folder.leaf(path), mode);
+        String parent = RelativePaths.parent(path);
+        return new DurableFile(
+                parent.isEmpty() ? root.folder("") : root.createFolder(parent), RelativePaths.leaf(path), mode);
     }
 
     /** The name that a file has until it is whole. It is the same on every run, so leftovers are reused. */
     public static String temporaryName(String path) {
-        String leaf = Folder.leaf(path);
+        String leaf = RelativePaths.leaf(path);
         String stem = leaf;
         // A name holds 255 bytes, and a character takes up to three.
         if (leaf.length() > 64) {

@@ -1,14 +1,13 @@
 package dev.waybill.io;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static dev.waybill.io.RelativePaths.leaf;
+import static dev.waybill.io.RelativePaths.parent;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 public final class Folder extends Descriptor {
     private static final int DIRECTORY = Libc.O_RDONLY | Libc.O_DIRECTORY;
     private static final int RENAME_NOREPLACE = 1;
-    private static final int DOT_ENTRIES_BYTES = 48;
     private static final int R_OK = 4;
     private static final int AT_REMOVEDIR = 0x200;
 
@@ -42,52 +40,6 @@ public final class Folder extends Descriptor {
     public static Folder open(Path path) throws SystemFailure {
         String name = path.toString().isEmpty() ? "." : path.toString();
         return new Folder(openAt(Libc.AT_FDCWD, name, DIRECTORY, 0, name), name);
-    }
-
-    /** Opens a folder that the user named, first making it and its parents, durably, where they are missing. */
-    public static Folder create(Path path) throws SystemFailure {
-        Path absolute = path.toAbsolutePath();
-        Path parentPath = absolute.getParent();
-        if (parentPath != null && FileInfo.find(absolute) == null) {
-            try (Folder parent = create(parentPath)) {
-                parent.makeFolder(String.valueOf(absolute.getFileName()));
-                parent.sync();
-            }
-        } else if (parentPath != null) {
-            syncNameIfEmpty(path, parentPath);
-        }
-        return open(path);
-    }
-
-    /** An empty folder may be that of a run which was cut off before it had synced the folder's name. */
-    private static void syncNameIfEmpty(Path path, Path parentPath) throws SystemFailure {
-        try (Folder folder = open(path)) {
-            long listed =
-                    Libc.GETDENTS64.call(folder.number(), Scratch.get().bounce.address(), 1024, 0, 0);
-            if (folder.check(listed, "list") <= DOT_ENTRIES_BYTES) {
-                try (Folder parent = open(parentPath)) {
-                    parent.sync();
-                }
-            }
-        } catch (SystemFailure failure) {
-            // No run has made a folder in a parent that cannot be opened or synced at all.
-            if (!failure.concernsOneName() && failure.errno() != Errno.EROFS) {
-                throw failure;
-            }
-        }
-    }
-
-    /** Whether a name stays below a folder: it has no empty part, no {@code .} or {@code ..}, and no NUL. */
-    public static boolean isSafe(String path) {
-        for (int start = 0; start <= path.length(); ) {
-            int end = path.indexOf('/', start);
-            int length = (end < 0 ? path.length() : end) - start;
-            if (length <= 2 && path.regionMatches(start, "..", 0, length)) {
-                return false;
-            }
-            start += length + 1;
-        }
-        return path.indexOf(0) < 0;
     }
 
     /** Opens a folder below this one. The empty path opens this folder anew, for another thread. */
@@ -163,25 +115,7 @@ public final class Folder extends Descriptor {
 
     /** What is in this folder, sorted by name. Most file systems give each entry's type without a look at the file. */
     public synchronized List<Entry> entries() throws SystemFailure {
-        List<Entry> found = new ArrayList<>();
-        MemorySegment entries = Scratch.get().bounce;
-        check(Libc.LSEEK.call(number(), 0, 0, 0, 0), "list");
-        long filled;
-        while ((filled = check(Libc.GETDENTS64.call(number(), entries.address(), entries.byteSize(), 0, 0), "list"))
-                > 0) {
-            for (long at = 0; at < filled; at += entries.get(JAVA_SHORT, at + 16)) {
-                int length = 0;
-                while (entries.get(JAVA_BYTE, at + 19 + length) != 0) {
-                    length++;
-                }
-                String name = Names.decode(entries.asSlice(at + 19, length).toArray(JAVA_BYTE));
-                if (!name.equals(".") && !name.equals("..")) {
-                    found.add(new Entry(name, typeOf(name, entries.get(JAVA_BYTE, at + 18))));
-                }
-            }
-        }
-        found.sort(Comparator.comparing(Entry::name));
-        return found;
+        return Listing.entries(this);
     }
 
     /** Whether there is a regular file with just these bytes. */
@@ -263,14 +197,6 @@ public final class Folder extends Descriptor {
         } finally {
             super.close();
         }
-    }
-
-    private FileInfo.Type typeOf(String name, int listedType) throws SystemFailure {
-        if (listedType != 0) {
-            return FileInfo.type(listedType);
-        }
-        FileInfo info = FileInfo.find(number(), name, describe(name));
-        return info == null ? FileInfo.Type.FILE : info.type();
     }
 
     private synchronized OpenFile openRegular(String path, int access) throws SystemFailure {
@@ -388,7 +314,7 @@ public final class Folder extends Descriptor {
         }
     }
 
-    private void makeFolder(String part) throws SystemFailure {
+    void makeFolder(String part) throws SystemFailure {
         long result = Libc.MKDIRAT.call(number(), Scratch.get().name(part), 0777, 0, 0);
         if (result < 0 && result != -Errno.EEXIST) {
             throw new SystemFailure(describe(part), "create the folder", (int) -result);
@@ -396,18 +322,8 @@ public final class Folder extends Descriptor {
     }
 
     private void requireSafe(String path) throws SystemFailure {
-        if (!isSafe(path)) {
+        if (!RelativePaths.isSafe(path)) {
             throw new SystemFailure(path, Errno.EINVAL, "this name does not stay inside " + name());
         }
-    }
-
-    /** All of a path before its last part; empty where it has one part. */
-    public static String parent(String path) {
-        return path.substring(0, Math.max(0, path.lastIndexOf('/')));
-    }
-
-    /** The last part of a path. */
-    public static String leaf(String path) {
-        return path.substring(path.lastIndexOf('/') + 1);
     }
 }

@@ -33,7 +33,7 @@ public final class PathSelection {
         }
         String clean = clean(path);
         boolean picked = false;
-        for (String name = clean.length() > 4096 ? "" : clean; ; name = Folder.parent(name)) {
+        for (String name = clean.length() > 4096 ? "" : clean; ; name = RelativePaths.parent(name)) {
             if (wanted.contains(name)) {
                 met.add(name);
                 picked = true;

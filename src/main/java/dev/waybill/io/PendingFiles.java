@@ -98,7 +98,7 @@ public final class PendingFiles implements Closeable {
 
     /** Creates a file, and its parents, to be named {@code path} in the end. */
     public synchronized Pending create(String path) throws SystemFailure {
-        if (!Folder.isSafe(path)) {
+        if (!RelativePaths.isSafe(path)) {
             throw new SystemFailure(path, Errno.EINVAL, "this name does not stay inside " + root.name());
         }
         if (DurableFile.isTemporary(path)) {
@@ -166,7 +166,7 @@ public final class PendingFiles implements Closeable {
         }
         byTemporaryName.remove(key(pending.temporary));
         if (pending.onOtherFileSystem) {
-            try (Folder parent = root.folder(Folder.parent(pending.path))) {
+            try (Folder parent = root.folder(RelativePaths.parent(pending.path))) {
                 parent.syncFileSystem();
             }
         }

@@ -6,6 +6,7 @@ import dev.waybill.io.Errno;
 import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.SystemFailure;
 import java.io.Closeable;
 import java.io.IOException;
@@ -69,7 +70,7 @@ public final class Store implements Closeable {
     /** Opens a state folder, making it as needed. */
     public static Folder openFolder(Path stateDir) throws Failure {
         try {
-            return Folder.create(stateDir);
+            return NamedFolders.create(stateDir);
         } catch (SystemFailure failure) {
             boolean isIo = failure.errno() == Errno.EIO || failure.isOutOfSpace();
             String message = Errors.message(failure) + ". Name another state folder with --state-dir";

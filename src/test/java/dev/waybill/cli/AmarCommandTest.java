@@ -7,6 +7,7 @@ import dev.waybill.format.amar.Amar;
 import dev.waybill.format.amar.AmarWriter;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Meter;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.testing.Data;
 import dev.waybill.testing.Samples;
 import java.io.ByteArrayInputStream;
@@ -70,7 +71,7 @@ class AmarCommandTest {
         String before = Data.sha256(archive);
         Cli.run("amar", "extract", archive, "--to", dir).expect(5);
         assertThat(Data.sha256(archive)).isEqualTo(before);
-        try (Folder held = Folder.create(dir.resolve("to"))) {
+        try (Folder held = NamedFolders.create(dir.resolve("to"))) {
             held.tryLock();
             extract(archive).expect(3);
         }

@@ -13,7 +13,7 @@ import dev.waybill.format.manifest.FilePaths;
 import dev.waybill.format.manifest.ManifestReader;
 import dev.waybill.format.manifest.Problem;
 import dev.waybill.format.manifest.Range;
-import dev.waybill.io.Folder;
+import dev.waybill.io.RelativePaths;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -66,7 +66,7 @@ final class ManifestFuzz implements Parser {
     }
 
     private static void check(Blob blob) {
-        require(Folder.isSafe(FilePaths.toRelative(blob.filePath())), "a file lies inside the drive");
+        require(RelativePaths.isSafe(FilePaths.toRelative(blob.filePath())), "a file lies inside the drive");
         long end = 0;
         for (Range range : blob.ranges()) {
             require(range.offset() >= end && range.end() <= blob.length(), "ranges lie in order inside the blob");

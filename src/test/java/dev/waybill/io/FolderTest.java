@@ -21,7 +21,7 @@ class FolderTest {
     @Test
     void writesWhatTheJdkReads() throws IOException {
         byte[] content = Data.random(1, 300_000);
-        try (Folder root = Folder.create(temp.resolve("new/root"))) {
+        try (Folder root = NamedFolders.create(temp.resolve("new/root"))) {
             try (OpenFile file = root.createFile("a/b/é")) {
                 file.write(MemorySegment.ofArray(content), 0);
                 file.setModified(1_500_000_000_123_456_789L);

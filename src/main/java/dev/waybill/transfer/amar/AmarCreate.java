@@ -11,6 +11,7 @@ import dev.waybill.io.Folder;
 import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.PathSelection;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.Sizes;
 import dev.waybill.io.TreeWalk;
 import dev.waybill.transfer.Event;
@@ -111,7 +112,7 @@ public final class AmarCreate {
         }
         for (var source : sources.entrySet()) {
             for (String name = source.getKey(); !name.isEmpty(); ) {
-                name = Folder.parent(name);
+                name = RelativePaths.parent(name);
                 Path above = sources.get(name);
                 if (above != null) {
                     throw overlap(above, source.getValue());

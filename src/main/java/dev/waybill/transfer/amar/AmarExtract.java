@@ -4,11 +4,11 @@ import dev.waybill.format.amar.Amar;
 import dev.waybill.format.amar.AmarReader;
 import dev.waybill.format.amar.AmarRecord;
 import dev.waybill.io.FileInfo;
-import dev.waybill.io.Folder;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.PathSelection;
 import dev.waybill.io.PendingFiles;
 import dev.waybill.io.PendingFiles.Pending;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
@@ -71,7 +71,7 @@ public final class AmarExtract implements ArchiveScan.Handler {
             return;
         }
         String path = PathSelection.clean(file.name());
-        if (!Folder.isSafe(path)) {
+        if (!RelativePaths.isSafe(path)) {
             target.leaveOut("unsafe-name", file.name(), "this name does not stay inside the folder", Outcome.DAMAGED);
             return;
         }

@@ -8,7 +8,7 @@ import dev.waybill.io.Closer;
 import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
-import dev.waybill.io.Folder;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.transfer.Run;
 import dev.waybill.transfer.engine.PathFilter;
 import dev.waybill.transfer.prepare.FileSource;
@@ -64,8 +64,8 @@ public final class Dataset {
                 && destination.contains("/")
                 && !destination.endsWith("/");
         return new Load(
-                closer.add(namesBlob ? FileSource.of(source, Folder.leaf(destination)) : FileSource.of(source)),
-                Load.checkDestination(namesBlob ? Folder.parent(destination) : destination),
+                closer.add(namesBlob ? FileSource.of(source, RelativePaths.leaf(destination)) : FileSource.of(source)),
+                Load.checkDestination(namesBlob ? RelativePaths.parent(destination) : destination),
                 type,
                 disposition,
                 settingsFile(row.get(DatasetTable.Column.METADATA)),

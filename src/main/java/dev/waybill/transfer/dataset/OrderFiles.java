@@ -13,6 +13,7 @@ import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Json;
 import dev.waybill.io.Meter;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.TextFiles;
 import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Finding;
@@ -25,7 +26,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
@@ -88,10 +88,8 @@ public final class OrderFiles {
         if (drives.isEmpty()) {
             return;
         }
-        try (Folder open = Folder.create(folder)) {
-            while (!open.tryLock()) {
-                run.meter().pause(Duration.ofMillis(100));
-            }
+        try (Folder open = NamedFolders.create(folder)) {
+            open.lock(run.meter());
             ObjectNode order = readOrder();
             List<String> names = new ArrayList<>();
             for (PreparedDrive drive : drives) {

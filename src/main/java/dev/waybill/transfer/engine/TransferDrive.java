@@ -9,6 +9,7 @@ import dev.waybill.io.Errno;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.Names;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
@@ -162,15 +163,9 @@ public final class TransferDrive implements Closeable {
 
     /** Whether a path, which need not exist, lies on this drive. */
     public boolean contains(Path other) throws IOException {
-        Path existing = other.toAbsolutePath();
+        Path existing = NamedFolders.nearestExisting(other);
         FileInfo info = FileInfo.find(existing);
-        while (info == null && existing.getParent() != null) {
-            existing = existing.getParent();
-            info = FileInfo.find(existing);
-        }
-        return info != null
-                && info.device().equals(root.info().device())
-                && existing.toRealPath().startsWith(path().toRealPath());
+        return info != null && info.device().equals(root.info().device()) && existing.startsWith(path().toRealPath());
     }
 
     /** Whether an existing path lies on this drive, or the drive below it. */

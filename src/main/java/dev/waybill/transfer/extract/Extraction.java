@@ -4,6 +4,7 @@ import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.PendingFiles;
 import dev.waybill.io.Sizes;
 import dev.waybill.io.SystemFailure;
@@ -65,7 +66,7 @@ public final class Extraction implements Closeable {
         if (present != null && present.type() != FileInfo.Type.FOLDER) {
             throw Failure.usage(folder + " is " + present.type().description() + ". Give --to a folder");
         }
-        return open(Folder.create(folder), run);
+        return open(NamedFolders.create(folder), run);
     }
 
     /** Takes over an open folder, and locks it. */

@@ -4,7 +4,7 @@ import dev.waybill.format.FormatException;
 import dev.waybill.format.keep.KeepCollection;
 import dev.waybill.format.keep.Locator;
 import dev.waybill.io.Buffers;
-import dev.waybill.io.Folder;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.transfer.Run;
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -98,7 +98,7 @@ public final class CollectionBuilder implements AutoCloseable {
         }
         places.add(current);
         files.add(current.path());
-        remember(Folder.parent(current.path()));
+        remember(RelativePaths.parent(current.path()));
         current = null;
     }
 
@@ -180,7 +180,7 @@ public final class CollectionBuilder implements AutoCloseable {
 
     private void checkFree(String path) throws FormatException {
         KeepCollection.checkPath(path);
-        for (String name = path; !name.isEmpty(); name = Folder.parent(name)) {
+        for (String name = path; !name.isEmpty(); name = RelativePaths.parent(name)) {
             if (files.contains(name)) {
                 throw new FormatException("the collection has a file named '" + name + "' already");
             }
@@ -190,7 +190,7 @@ public final class CollectionBuilder implements AutoCloseable {
     private void remember(String folder) {
         String name = folder;
         while (!name.isEmpty() && folders.add(name)) {
-            name = Folder.parent(name);
+            name = RelativePaths.parent(name);
         }
     }
 

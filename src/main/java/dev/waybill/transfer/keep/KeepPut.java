@@ -6,6 +6,8 @@ import dev.waybill.format.keep.Locator;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.TreeWalk;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
@@ -53,11 +55,7 @@ public final class KeepPut {
     }
 
     private static void refuseVolumeInside(Path folder, Path volume) throws IOException {
-        Path existing = volume.toAbsolutePath();
-        while (existing.getParent() != null && FileInfo.find(existing) == null) {
-            existing = existing.getParent();
-        }
-        if (existing.toRealPath().startsWith(folder.toRealPath())) {
+        if (NamedFolders.nearestExisting(volume).startsWith(folder.toRealPath())) {
             throw Failure.refused(
                     "the volume " + volume + " lies inside " + folder + ". Give --volume a folder outside the source");
         }
@@ -75,7 +73,7 @@ public final class KeepPut {
                 } else {
                     String why = "left out: it is " + info.type().description() + ", which Keep cannot hold";
                     run.report(Finding.warning("not-a-file", source.describe(path), why));
-                    empty(Folder.parent(path));
+                    empty(RelativePaths.parent(path));
                 }
             }
 

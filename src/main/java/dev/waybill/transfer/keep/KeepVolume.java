@@ -10,6 +10,8 @@ import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Meter;
+import dev.waybill.io.NamedFolders;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
@@ -20,14 +22,11 @@ import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 
 /** A folder of blocks in keepstore's layout. Threads may share a volume, and processes its folder. */
 public final class KeepVolume implements Closeable {
     /** Small enough to stay in the processor's cache between the read, the check and the write. */
     private static final int COPY_SIZE = 2 * Fingerprint.CHUNK;
-
-    private static final long LOCK_WAIT_NANOS = 5_000_000;
 
     private final Folder root;
     private final AtomicLong written = new AtomicLong();
@@ -49,7 +48,9 @@ public final class KeepVolume implements Closeable {
     /** Opens a volume, making its folder where that is missing. */
     public static KeepVolume create(Path path) throws IOException {
         FileInfo info = FileInfo.find(path);
-        return info == null || info.type() == FileInfo.Type.FOLDER ? new KeepVolume(Folder.create(path)) : open(path);
+        return info == null || info.type() == FileInfo.Type.FOLDER
+                ? new KeepVolume(NamedFolders.create(path))
+                : open(path);
     }
 
     /** Reads a whole block into the start of a buffer. A wrong size or MD5 is a {@link BadBlock}. */
@@ -83,13 +84,11 @@ public final class KeepVolume implements Closeable {
     }
 
     /** Keeps a manifest durably, in a folder that keepstore passes over, and returns the file's path. */
-    public String saveManifest(StoredCollection collection) throws IOException {
+    public String saveManifest(StoredCollection collection, Meter meter) throws IOException {
         String name = collection.portableDataHash() + ".manifest";
         try (Folder folder = root.createFolder("manifests")) {
             // Two writers of one manifest would share its temporary name.
-            while (!folder.tryLock()) {
-                LockSupport.parkNanos(LOCK_WAIT_NANOS);
-            }
+            folder.lock(meter);
             try (DurableFile file = DurableFile.create(folder, name, DurableFile.SHARED)) {
                 file.output().write(collection.manifest().getBytes(UTF_8));
                 file.commit();
@@ -123,13 +122,10 @@ public final class KeepVolume implements Closeable {
         String path = StoredBlock.path(print.locator());
         Meter meter = run.meter();
         try (Arena arena = Arena.ofConfined();
-                Folder folder = root.createFolder(Folder.parent(path))) {
+                Folder folder = root.createFolder(RelativePaths.parent(path))) {
             MemorySegment buffer = Buffers.allocate(arena, COPY_SIZE);
             // Two writers of one block would share its temporary name.
-            while (!folder.tryLock()) {
-                meter.checkCancelled();
-                LockSupport.parkNanos(LOCK_WAIT_NANOS);
-            }
+            folder.lock(meter);
             if (isPresent(print, buffer, run)) {
                 // Whoever put it there may not have synced it, as keepstore does not.
                 try (var file = root.read(path)) {
@@ -139,7 +135,7 @@ public final class KeepVolume implements Closeable {
                 present.incrementAndGet();
                 meter.advance(counts ? data.size() : 0);
             } else {
-                try (DurableFile file = DurableFile.create(folder, Folder.leaf(path), DurableFile.SHARED)) {
+                try (DurableFile file = DurableFile.create(folder, RelativePaths.leaf(path), DurableFile.SHARED)) {
                     for (int at = 0; at < data.size(); at += COPY_SIZE) {
                         MemorySegment piece = buffer.asSlice(0, Math.min(COPY_SIZE, data.size() - at));
                         data.read(piece, at);

@@ -6,7 +6,7 @@ import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.format.manifest.FilePaths;
 import dev.waybill.hash.Fingerprints;
 import dev.waybill.io.DurableFile;
-import dev.waybill.io.Folder;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.transfer.engine.TransferDrive;
 import java.io.IOException;
 import java.util.HexFormat;
@@ -61,20 +61,20 @@ final class FileNames {
 
     /** Whether Windows finds an existing file under this path. */
     boolean suitsWindows(String path) {
-        String parent = Folder.parent(path);
+        String parent = RelativePaths.parent(path);
         return path.length() <= MAX_PATH
-                && isSafe(Folder.leaf(path))
+                && isSafe(RelativePaths.leaf(path))
                 && (parent.isEmpty() || (folders.contains(parent) && suitsWindows(parent)));
     }
 
     /** Chooses and claims a path. */
     String allocate(String blobPath, Leftover leftover) throws IOException {
-        String blobFolder = Folder.parent(blobPath);
+        String blobFolder = RelativePaths.parent(blobPath);
         if (!blobFolder.equals(lastBlobFolder)) {
             lastFolder = folderFor(blobFolder);
             lastBlobFolder = blobFolder;
         }
-        String leaf = Folder.leaf(blobPath);
+        String leaf = RelativePaths.leaf(blobPath);
         for (int attempt = isSafe(leaf) ? 0 : 1; ; attempt++) {
             String path = lastFolder + "/" + (attempt == 0 ? leaf : variant(leaf, leaf, attempt));
             if (path.length() > MAX_PATH) {
@@ -92,7 +92,7 @@ final class FileNames {
 
     /** Like {@link #allocate}, for the copy of a file that is hashed in place but has a name that will not do. */
     String allocateAside(String path, Leftover leftover) throws IOException {
-        String leaf = Folder.leaf(path);
+        String leaf = RelativePaths.leaf(path);
         return allocate(TransferDrive.OWN_FOLDER + "/renamed/" + variant(leaf, path, 1), leftover);
     }
 

@@ -6,6 +6,7 @@ import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Names;
 import dev.waybill.io.OpenFile;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.io.TreeWalk;
 import dev.waybill.transfer.Finding;
@@ -98,7 +99,7 @@ public final class FileSource implements Source {
     }
 
     private void add(Scan scan, Folder parent, String name, String locator) throws IOException {
-        String leaf = Folder.leaf(locator);
+        String leaf = RelativePaths.leaf(locator);
         Item item;
         try {
             FileInfo info = parent.find(leaf);

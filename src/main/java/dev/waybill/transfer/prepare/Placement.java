@@ -5,7 +5,7 @@ import dev.waybill.format.manifest.FilePaths;
 import dev.waybill.hash.Md5Batch;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.FileInfo;
-import dev.waybill.io.Folder;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.Sizes;
 import dev.waybill.store.StoredBlob;
 import dev.waybill.store.StoredBlob.State;
@@ -64,7 +64,7 @@ final class Placement {
     /** Returns false where the item finds no place. */
     boolean place(Candidate candidate) throws IOException {
         Item item = candidate.item();
-        String folder = Folder.parent(candidate.blobPath());
+        String folder = RelativePaths.parent(candidate.blobPath());
         boolean startsFolder = !folder.equals(lastFolder);
         lastFolder = folder;
         if (candidate.isInPlace()) {

@@ -2,6 +2,7 @@ package dev.waybill.transfer.prepare;
 
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.OpenFile;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
@@ -40,7 +41,7 @@ public final class Spool implements Closeable {
     /** Where to write the next entry. */
     public DataOutput append() throws IOException {
         if (out == null) {
-            try (Folder folder = Folder.create(stateDir)) {
+            try (Folder folder = NamedFolders.create(stateDir)) {
                 String name =
                         "plan-" + Long.toHexString(ThreadLocalRandom.current().nextLong());
                 file = folder.createFile(name, DurableFile.OWNER_ONLY);

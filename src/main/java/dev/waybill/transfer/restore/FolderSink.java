@@ -7,6 +7,7 @@ import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.Sizes;
 import dev.waybill.io.SystemFailure;
@@ -14,7 +15,6 @@ import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.engine.BlobReader;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -54,7 +54,7 @@ public final class FolderSink implements Sink {
         if (dryRun) {
             return new FolderSink(info == null ? null : Folder.open(folder), null, overwrite, tally, whole);
         }
-        Folder root = Folder.create(folder);
+        Folder root = NamedFolders.create(folder);
         try {
             lock(root, tally);
             return new FolderSink(
@@ -67,12 +67,10 @@ public final class FolderSink implements Sink {
 
     /** Two restores into one folder would share temporary names, so the second waits. */
     private static void lock(Folder root, RestoreTally tally) throws IOException {
-        for (int tries = 0; !root.tryLock(); tries++) {
-            if (tries == 0) {
-                String message = "another run is writing here; waiting for it to end";
-                tally.run().report(Finding.note("waiting", root.name(), message));
-            }
-            tally.run().meter().pause(Duration.ofMillis(200));
+        if (!root.tryLock()) {
+            String message = "another run is writing here; waiting for it to end";
+            tally.run().report(Finding.note("waiting", root.name(), message));
+            root.lock(tally.run().meter());
         }
     }
 

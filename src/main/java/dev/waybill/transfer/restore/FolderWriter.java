@@ -9,6 +9,7 @@ import dev.waybill.io.Folder;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.PendingFiles;
 import dev.waybill.io.PendingFiles.Existing;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.engine.BlobCheck;
@@ -260,9 +261,9 @@ final class FolderWriter implements Closeable, PendingFiles.Listener {
             }
             placed(path, blob.length());
             if (root.delete(remainsOf(path))) {
-                String folder = Folder.parent(remainsOf(path));
+                String folder = RelativePaths.parent(remainsOf(path));
                 while (!folder.isEmpty() && root.deleteIfEmpty(folder)) {
-                    folder = Folder.parent(folder);
+                    folder = RelativePaths.parent(folder);
                 }
             }
             keepSettings(path, check);

@@ -4,8 +4,8 @@ import dev.waybill.format.manifest.Blob;
 import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.hash.Fingerprints;
 import dev.waybill.io.DurableFile;
-import dev.waybill.io.Folder;
 import dev.waybill.io.Names;
+import dev.waybill.io.RelativePaths;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.engine.TransferDrive;
 import java.util.HexFormat;
@@ -21,9 +21,9 @@ public final class RestoredNames {
     private final Fingerprints likeSnapshots = new Fingerprints();
 
     public void expect(Blob blob) {
-        String folder = Folder.parent(blob.blobPath());
+        String folder = RelativePaths.parent(blob.blobPath());
         while (!folder.isEmpty() && folders.add(folder)) {
-            folder = Folder.parent(folder);
+            folder = RelativePaths.parent(folder);
         }
         if (blob.snapshot() == null && blob.blobPath().contains("@")) {
             likeSnapshots.add(blob.blobPath());
@@ -56,7 +56,7 @@ public final class RestoredNames {
             return null;
         }
         String path = natural(blob);
-        boolean usable = Folder.isSafe(path)
+        boolean usable = RelativePaths.isSafe(path)
                 && !folders.contains(path)
                 && !(blob.snapshot() != null && likeSnapshots.contains(path))
                 && !path.startsWith(OWN)
@@ -64,7 +64,7 @@ public final class RestoredNames {
         if (usable) {
             return path;
         }
-        String leaf = Folder.leaf(blob.blobPath());
+        String leaf = RelativePaths.leaf(blob.blobPath());
         int kept = Math.min(40, leaf.codePointCount(0, leaf.length()));
         String ending =
                 leaf.substring(leaf.offsetByCodePoints(leaf.length(), -kept)).replace(".waybill-part", "");

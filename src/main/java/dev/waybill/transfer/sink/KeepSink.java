@@ -90,7 +90,7 @@ final class KeepSink implements Sink {
     public void finish() throws IOException {
         if (volume != null && builder != null) {
             StoredCollection collection = builder.finish();
-            String file = volume.saveManifest(collection);
+            String file = volume.saveManifest(collection, tally.run().meter());
             tally.run().report(collection);
             tally.run()
                     .report(new ManifestSaved(

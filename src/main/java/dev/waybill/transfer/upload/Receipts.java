@@ -6,6 +6,7 @@ import dev.waybill.hash.Md5;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
 import dev.waybill.io.SystemFailure;
 import java.nio.file.Path;
 
@@ -21,7 +22,7 @@ final class Receipts {
     }
 
     void add(long mark, String etag) {
-        try (Folder open = Folder.create(folder)) {
+        try (Folder open = NamedFolders.create(folder)) {
             open.recreateFile(name(mark, etag), DurableFile.OWNER_ONLY).close();
         } catch (SystemFailure _) {
             // The blob is whole all the same.

@@ -4,8 +4,8 @@ import dev.waybill.format.vma.VmaHeader.Config;
 import dev.waybill.format.vma.VmaHeader.Device;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
-import dev.waybill.io.Folder;
 import dev.waybill.io.Names;
+import dev.waybill.io.RelativePaths;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -36,7 +36,7 @@ final class FileNames {
     }
 
     static boolean isUsable(String name) {
-        return Folder.isSafe(name)
+        return RelativePaths.isSafe(name)
                 && name.indexOf('/') < 0
                 && Names.encode(name).length <= MAX_NAME_BYTES
                 && !DurableFile.isTemporary(name);

@@ -3,6 +3,8 @@ package dev.waybill.transfer.vm;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
+import dev.waybill.io.NamedFolders;
+import dev.waybill.io.RelativePaths;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +42,7 @@ sealed interface Location {
 
         @Override
         public Folder create() throws IOException {
-            return Folder.create(path);
+            return NamedFolders.create(path);
         }
 
         @Override
@@ -59,8 +61,8 @@ sealed interface Location {
         public Folder create() throws IOException {
             Folder made = path.isEmpty() ? root.folder("") : root.createFolder(path);
             try {
-                for (String above = path; !above.isEmpty(); above = Folder.parent(above)) {
-                    try (Folder parent = root.folder(Folder.parent(above))) {
+                for (String above = path; !above.isEmpty(); above = RelativePaths.parent(above)) {
+                    try (Folder parent = root.folder(RelativePaths.parent(above))) {
                         parent.sync();
                     }
                 }
