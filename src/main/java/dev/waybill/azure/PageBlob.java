@@ -2,7 +2,6 @@ package dev.waybill.azure;
 
 import com.azure.core.util.Context;
 import com.azure.storage.blob.models.BlobRange;
-import com.azure.storage.blob.models.PageRange;
 import com.azure.storage.blob.options.ListPageRangesOptions;
 import com.azure.storage.blob.specialized.PageBlobClient;
 import dev.waybill.azure.Bodies.Stored;
@@ -26,11 +25,6 @@ public final class PageBlob {
         this.client = blob.client.getPageBlobClient();
     }
 
-    /** Makes a blob of zeros. */
-    public String create(long length, Attributes attributes, Condition condition) throws Failure {
-        return create(length, 0, attributes, condition);
-    }
-
     /** Makes a blob of zeros, with a number by which later writes can tell it from any that takes its place. */
     public String create(long length, long sequenceNumber, Attributes attributes, Condition condition) throws Failure {
         // One blank blob looks like another, so only an earlier look can tell ours from one that was there.
@@ -52,20 +46,15 @@ public final class PageBlob {
                         && ranges(found.etag()).next() == null);
     }
 
-    /** Writes at most {@link RemoteBlob#MAX_PIECE}. It takes no condition, since each write changes the ETag. */
-    public String putPages(long offset, MemorySegment data) throws Failure {
-        return putPages(offset, data, Map.of());
-    }
-
-    /** Fails with an unmet condition unless the blob has this sequence number. */
+    /**
+     * Writes at most {@link RemoteBlob#MAX_PIECE}. Each write changes the ETag, so its condition is that the blob has
+     * this sequence number.
+     */
     public String putPages(long offset, MemorySegment data, long sequenceNumber) throws Failure {
-        return putPages(offset, data, Map.of("x-ms-if-sequence-number-eq", Long.toString(sequenceNumber)));
-    }
-
-    private String putPages(long offset, MemorySegment data, Map<String, String> conditions) throws Failure {
         byte[] bytes = RemoteBlob.copy(data);
         ContentCheck check = blob.writeCheck();
-        Map<String, String> headers = new HashMap<>(conditions);
+        Map<String, String> headers = new HashMap<>();
+        headers.put("x-ms-if-sequence-number-eq", Long.toString(sequenceNumber));
         headers.put("x-ms-page-write", "update");
         headers.put("x-ms-range", Bodies.range(offset, bytes.length));
         return blob.requests.send(blob.path(), "write at byte " + offset, () -> {
@@ -78,15 +67,6 @@ public final class PageBlob {
             }
             return stored.etag();
         });
-    }
-
-    /** Makes pages read as zeros again. */
-    public String clearPages(long offset, long length) throws Failure {
-        PageRange range = new PageRange().setStart(offset).setEnd(offset + length - 1);
-        return blob.requests.send(
-                blob.path(),
-                "clear at byte " + offset,
-                () -> RemoteBlob.etag(client.clearPagesWithResponse(range, null, null, Context.NONE)));
     }
 
     /** The written ranges, in order. Fails with an unmet condition unless the blob still has this ETag. */

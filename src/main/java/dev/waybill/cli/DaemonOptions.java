@@ -2,6 +2,7 @@ package dev.waybill.cli;
 
 import dev.waybill.config.ConfigReader;
 import dev.waybill.daemon.Control;
+import dev.waybill.daemon.Daemon;
 import dev.waybill.io.Failure;
 import dev.waybill.store.Store;
 import dev.waybill.transfer.Event;
@@ -39,7 +40,7 @@ final class DaemonOptions {
             return ConfigReader.read(configFile, invocation.stateDir(), invocation.stateDirIsNamed())
                     .stateDir();
         }
-        boolean hasOwn = Files.exists(invocation.stateDir().resolve("drop"));
+        boolean hasOwn = Daemon.hasRunOn(invocation.stateDir());
         return !isChosen(invocation) && !hasOwn && Files.isDirectory(SERVICE_STATE)
                 ? SERVICE_STATE
                 : invocation.stateDir();

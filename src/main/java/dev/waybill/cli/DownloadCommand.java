@@ -73,7 +73,7 @@ final class DownloadCommand implements Action {
         try (Closer closer = new Closer()) {
             DownloadRequest request = new DownloadRequest(
                     blobList,
-                    driveOptions.attach(to, false, closer, invocation),
+                    driveOptions.attach(to, writeOptions.dryRun, closer, invocation),
                     accountOptions.endpoint,
                     accountOptions.account,
                     credential,

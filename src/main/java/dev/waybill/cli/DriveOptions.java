@@ -30,7 +30,7 @@ final class DriveOptions {
 
     /** The drives as folders. What had to be mounted for that is unmounted by the closer. */
     List<DriveRef> attach(List<Path> named, boolean readOnly, Closer closer, Invocation invocation) throws IOException {
-        Path mounts = invocation.stateDir().resolve("command-mounts");
+        Path mounts = invocation.stateDir().resolve("mounts-of-commands");
         List<DriveRef> drives = new ArrayList<>();
         for (DriveRef ref : DriveRef.pair(named, driveIds)) {
             Path root = Attachment.attach(ref.root(), readOnly, bitLockerKeyFile, mounts, closer, invocation.run());

@@ -1,7 +1,6 @@
 package dev.waybill.cli;
 
 import dev.waybill.daemon.report.RunView;
-import dev.waybill.io.Failure;
 import dev.waybill.store.RunRecord;
 import dev.waybill.store.Runs;
 import dev.waybill.store.Store;
@@ -27,9 +26,6 @@ final class JobsShowCommand implements Action {
         try (Store store = daemon.openStore(invocation)) {
             Runs runs = new Runs(store);
             RunRecord run = runs.named(what);
-            if (run == null) {
-                throw Failure.usage("there is no run " + what + ". 'waybill jobs list' shows the runs");
-            }
             invocation.run().report(RunView.of(run));
             runs.forEachEntry(run.id(), entry -> invocation.printer().replay(entry.json(), entry.text()));
         }

@@ -97,11 +97,7 @@ public final class Main {
                 error.printStackTrace(new PrintWriter(trace));
                 trace.toString().lines().forEach(line -> printer.message(line.replace("\t", "    ")));
             }
-            boolean expected = error instanceof IOException || error instanceof UncheckedIOException;
-            String message = expected
-                    ? Errors.message(error)
-                    : "internal error: " + error + ". Please report it, with the output of --debug";
-            return stop(printer, Outcome.of(error), message);
+            return stop(printer, Outcome.of(error), Errors.ofEnd(error));
         }
     }
 

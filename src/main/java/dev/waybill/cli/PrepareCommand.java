@@ -153,7 +153,7 @@ final class PrepareCommand implements Action {
         String destination = dataset == null ? checkUsage() : checkDatasetUsage();
         Credential credential = credentialOptions.read();
         try (Closer closer = new Closer()) {
-            List<DriveRef> drives = driveOptions.attach(to, false, closer, invocation);
+            List<DriveRef> drives = driveOptions.attach(to, writeOptions.dryRun, closer, invocation);
             OrderFiles order = orderDir == null ? null : OrderFiles.in(orderDir, driveOptions.bitLockerKeyFile, drives);
             List<Load> loads = new ArrayList<>();
             if (dataset != null) {

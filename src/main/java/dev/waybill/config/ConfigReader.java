@@ -3,7 +3,6 @@ package dev.waybill.config;
 import dev.waybill.config.InvalidConfig.Problem;
 import dev.waybill.io.Failure;
 import dev.waybill.io.TextFiles;
-import java.io.StringReader;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -13,11 +12,6 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.yaml.snakeyaml.LoaderOptions;
-import org.yaml.snakeyaml.Yaml;
-import org.yaml.snakeyaml.error.MarkedYAMLException;
-import org.yaml.snakeyaml.error.YAMLException;
-import org.yaml.snakeyaml.nodes.Node;
 
 /** Reads a configuration file. It looks at no other file, so a drive or a secret may still be absent. */
 public final class ConfigReader {
@@ -41,7 +35,7 @@ public final class ConfigReader {
             // A save that failed leaves such a file, and a reload would then drop every job.
             problems.add(new Problem(file.toString(), 1, "", "the file is empty"));
         }
-        Section top = new Section(file, compose(text, file), "", problems);
+        Section top = new Section(file, YamlTree.of(text, file), "", problems);
         Path inFile = top.get("state-dir", top::path, stateDir);
         Path state = (stateDirIsNamed ? stateDir : inFile).toAbsolutePath();
         Section scan = top.section("scan");
@@ -64,27 +58,6 @@ public final class ConfigReader {
             throw new InvalidConfig(problems);
         }
         return config;
-    }
-
-    private static @Nullable Node compose(String text, Path file) throws InvalidConfig {
-        LoaderOptions options = new LoaderOptions();
-        options.setMergeOnCompose(true);
-        try {
-            // Text pasted from a web page or a mail has no-break spaces, and DOS ends a file with Ctrl-Z.
-            return new Yaml(options)
-                    .compose(new StringReader(text.replace('\u00A0', ' ').replace("\032", "")));
-        } catch (MarkedYAMLException wrong) {
-            int line =
-                    wrong.getProblemMark() == null ? 1 : wrong.getProblemMark().getLine() + 1;
-            String reason = String.valueOf(wrong.getProblem());
-            String help = String.valueOf(wrong.getContext()).contains("alias") || reason.contains("alias")
-                    ? "A value that starts with * needs quotes"
-                    : reason.contains("TAB") ? "Indent with spaces" : "Check the indentation and the quotes";
-            throw new InvalidConfig(
-                    List.of(new Problem(file.toString(), line, "", "not YAML: " + reason + ". " + help)));
-        } catch (YAMLException | IllegalArgumentException | ClassCastException wrong) {
-            throw new InvalidConfig(List.of(new Problem(file.toString(), 1, "", "not YAML: " + wrong.getMessage())));
-        }
     }
 
     private static Config.@Nullable Listen http(Section top) {

@@ -1,7 +1,9 @@
 package dev.waybill.config;
 
+import dev.waybill.azure.Endpoint;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.manifest.Disposition;
+import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Glob;
 import dev.waybill.io.Sizes;
@@ -153,9 +155,10 @@ final class JobReader {
     }
 
     private Task uploadTask() {
+        String account = job.get("account", String::strip);
         return new Task.Upload(
-                job.require("endpoint", JobReader::endpoint, ""),
-                job.get("account", String::strip),
+                job.require("endpoint", text -> endpoint(text, account), ""),
+                account,
                 credential(),
                 job.get("log-dir", job::path));
     }
@@ -195,6 +198,9 @@ final class JobReader {
         if (!text.matches("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} ._-]{0,63}")) {
             throw new IllegalArgumentException("a name is up to 64 letters, digits, blanks, dots and hyphens");
         }
+        if (text.matches("\\d+")) {
+            throw new IllegalArgumentException("a name of digits alone would be taken for a run's number");
+        }
         return text;
     }
 
@@ -210,12 +216,14 @@ final class JobReader {
         return Objects.requireNonNull(Disposition.parse(oneOf(text, List.of("rename", "overwrite", "no-overwrite"))));
     }
 
-    private static String endpoint(String text) {
-        if (!text.matches("(?i)https?://[^?@\\s]+")) {
-            throw new IllegalArgumentException(
-                    "write a URL such as https://ACCOUNT.blob.core.windows.net, without a SAS");
+    private static String endpoint(String text, @Nullable String account) {
+        try {
+            Endpoint.parse(text, account);
+            return text;
+        } catch (Failure wrong) {
+            // The message names the command's flags, which are keys here.
+            throw new IllegalArgumentException(Errors.message(wrong).replace("--", ""), wrong);
         }
-        return text;
     }
 
     private static String placeholders(String text, String... allowed) {

@@ -73,7 +73,7 @@ final class Agenda {
             place.retries.removeAll(retried);
         }
         if (medium != null && medium.isMountedByDaemon()) {
-            medium.close();
+            place.release(medium);
         }
         if (offered.isEmpty()) {
             unmatched(whyNothing);
@@ -152,7 +152,7 @@ final class Agenda {
 
     private void release(Medium medium) throws IOException {
         if (medium.isMountedByDaemon()) {
-            medium.close();
+            place.release(medium);
         } else if (taken.stream().anyMatch(work -> work.job().handling().unmount())
                 && medium.volume() != null
                 && medium.isThere()

@@ -2,26 +2,17 @@ package dev.waybill.daemon;
 
 import dev.waybill.config.Job;
 import dev.waybill.config.Task;
-import dev.waybill.format.vma.VmaHeader;
-import dev.waybill.io.Errno;
-import dev.waybill.io.Failure;
-import dev.waybill.io.FileInfo;
 import dev.waybill.io.Folder;
-import dev.waybill.io.OpenFile;
 import dev.waybill.io.RelativePaths;
-import dev.waybill.io.SystemFailure;
-import dev.waybill.io.TreeWalk;
 import dev.waybill.store.RunRecord;
 import dev.waybill.store.RunRecord.State;
 import dev.waybill.store.Runs;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
-import dev.waybill.transfer.engine.TransferDrive;
 import dev.waybill.transfer.vm.ExtractOptions;
 import dev.waybill.transfer.vm.VmArchive;
 import dev.waybill.transfer.vm.VmExtract;
 import java.io.IOException;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -30,28 +21,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A restore-vm job's run on one archive. The targets come from the configuration alone. */
 final class ArchiveWork {
-    /** Deep enough for a Proxmox storage's {@code dump} folder inside a container's. */
-    private static final int MAX_DEPTH = 4;
-
     private static final int RECENT_RUNS = 1000;
 
     private final Context context;
     private final Job job;
     private final Task.RestoreVm task;
     private final Archive archive;
-
-    /**
-     * A file with an archive's name.
-     *
-     * @param isOnDrive whether the path is untrusted, so that no link on it is followed
-     * @param subject the backup's UUID, which is the same under any name and compression
-     * @param made when the backup was made, in seconds
-     */
-    private record Archive(Path root, String path, boolean isOnDrive, FileInfo info, String subject, long made) {
-        String name() {
-            return RelativePaths.leaf(path);
-        }
-    }
 
     private ArchiveWork(Context context, Job job, Archive archive) {
         this.context = context;
@@ -65,7 +40,7 @@ final class ArchiveWork {
         String name = String.valueOf(file.getFileName());
         Path drop = context.config().dropDir();
         Job job = jobFor(context.config().jobs(), name);
-        Archive archive = job == null ? null : examine(drop, name, false);
+        Archive archive = job == null ? null : Archive.examine(drop, name, false);
         return job == null || archive == null ? null : new ArchiveWork(context, job, archive).work(file.toString(), "");
     }
 
@@ -78,9 +53,9 @@ final class ArchiveWork {
         if (jobs.stream().noneMatch(job -> job.task() instanceof Task.RestoreVm)) {
             return found;
         }
-        for (String path : namesOnDrive(medium.root(), jobs)) {
+        for (String path : Archive.namesOnDrive(medium.root(), name -> isWanted(jobs, name))) {
             Job job = jobFor(jobs, RelativePaths.leaf(path));
-            Archive archive = examine(medium.root(), path, true);
+            Archive archive = Archive.examine(medium.root(), path, true);
             if (job != null && archive != null) {
                 String location = place.origin.location() + "/" + path;
                 found.add(new ArchiveWork(context, job, archive)
@@ -111,7 +86,7 @@ final class ArchiveWork {
             options.folder(
                     folder.contains("{archive}") ? Path.of(folder.replace("{archive}", stem)) : Path.of(folder, stem));
         }
-        try (VmArchive open = VmArchive.open(open(archive.root(), archive.path(), archive.isOnDrive()))) {
+        try (VmArchive open = archive.open()) {
             return VmExtract.extract(open, options, run);
         }
     }
@@ -142,7 +117,7 @@ final class ArchiveWork {
     private void requireNewest() throws IOException {
         List<String> others;
         if (archive.isOnDrive()) {
-            others = namesOnDrive(archive.root(), List.of(job));
+            others = Archive.namesOnDrive(archive.root(), name -> isWanted(List.of(job), name));
         } else {
             try (Folder drop = Folder.open(archive.root())) {
                 others = drop.list().stream()
@@ -152,14 +127,18 @@ final class ArchiveWork {
         }
         Instant arrived = Instant.ofEpochSecond(0, archive.info().changed());
         for (String path : others) {
-            Archive other = examine(archive.root(), path, archive.isOnDrive());
+            Archive other = Archive.examine(archive.root(), path, archive.isOnDrive());
             if (other == null || other.made() <= archive.made()) {
                 continue;
             }
             List<RunRecord> runs = context.runs().of(job.name(), other.subject());
             if (runs.isEmpty()
                     || runs.getFirst().state() == State.INTERRUPTED
-                    || runs.getFirst().started().isAfter(arrived)) {
+                    || runs.getFirst().started().isAfter(arrived)
+                    // It has had its run, and has come again beside this one.
+                    || runs.getFirst()
+                            .started()
+                            .isBefore(Instant.ofEpochSecond(0, other.info().changed()))) {
                 throw skipped("passed over for the newer " + other.name());
             }
         }
@@ -171,71 +150,5 @@ final class ArchiveWork {
                         job.task() instanceof Task.RestoreVm vm && vm.archives().matches(name))
                 .findFirst()
                 .orElse(null);
-    }
-
-    /** Null for a file that is no VMA archive. One whose header is damaged is known by its name, and its run says why. */
-    private static @Nullable Archive examine(Path root, String path, boolean isOnDrive) throws IOException {
-        try (OpenFile file = open(root, path, isOnDrive)) {
-            FileInfo info = file.info();
-            try {
-                VmaHeader header = VmArchive.probe(file);
-                if (header != null) {
-                    return new Archive(root, path, isOnDrive, info, "vma " + header.uuid(), header.ctime());
-                }
-            } catch (Failure failure) {
-                if (failure.kind() != Failure.Kind.DAMAGED) {
-                    throw failure;
-                }
-            }
-            return path.matches(".*\\.vma(\\.\\w+)?")
-                    ? new Archive(root, path, isOnDrive, info, "file " + path, 0)
-                    : null;
-        } catch (NoSuchFileException _) {
-            return null;
-        } catch (SystemFailure failure) {
-            if (failure.isMissing() || failure.errno() == Errno.EINVAL) {
-                return null;
-            }
-            throw failure;
-        }
-    }
-
-    private static OpenFile open(Path root, String path, boolean isOnDrive) throws IOException {
-        // The admin may drop a link to a backup. A link to anything but a file is still not opened.
-        Path file = isOnDrive ? null : root.resolve(path).toRealPath();
-        try (Folder folder =
-                Folder.open(file == null ? root : file.resolve("..").normalize())) {
-            return folder.read(file == null ? path : String.valueOf(file.getFileName()));
-        }
-    }
-
-    private static List<String> namesOnDrive(Path drive, List<Job> jobs) throws IOException {
-        List<String> paths = new ArrayList<>();
-        try (Folder root = Folder.open(drive)) {
-            TreeWalk.walk(root, new TreeWalk.Visitor() {
-                @Override
-                public boolean enter(String path) {
-                    return !TransferDrive.isSystemFolder(path)
-                            && path.chars().filter(c -> c == '/').count() < MAX_DEPTH - 1;
-                }
-
-                @Override
-                public void file(Folder parent, String path, Folder.Entry entry) {
-                    if (entry.type() == FileInfo.Type.FILE
-                            && Scanner.isArrival(entry.name())
-                            && isWanted(jobs, entry.name())) {
-                        paths.add(path);
-                    }
-                }
-
-                @Override
-                public void unreadable(String path, SystemFailure failure) throws IOException {
-                    if (!failure.concernsOneName()) {
-                        throw failure;
-                    }
-                }
-            });
-        }
-        return paths;
     }
 }

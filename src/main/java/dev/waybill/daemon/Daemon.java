@@ -9,6 +9,7 @@ import dev.waybill.daemon.web.StatusSource;
 import dev.waybill.drive.Mount;
 import dev.waybill.drive.Systemd;
 import dev.waybill.io.Closer;
+import dev.waybill.io.DurableFile;
 import dev.waybill.io.Errors;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Folder;
@@ -23,7 +24,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -37,6 +38,7 @@ public final class Daemon {
     /** The package makes this folder, and clears its mounts away after the service however that has ended. */
     private static final Path SERVICE_MOUNTS = Path.of("/run/waybill/mnt");
 
+    private static final String MARKER = ".daemon";
     private static final Duration TIME_TO_STOP = Duration.ofSeconds(8);
 
     private final Host host;
@@ -77,7 +79,10 @@ public final class Daemon {
         this.host = host;
         this.closer = closer;
         this.systemd = new Systemd(host.environment());
-        boolean isService = host.environment().containsKey("NOTIFY_SOCKET") && Files.isWritable(SERVICE_MOUNTS);
+        // A second service would take the first one's mounts for leftovers.
+        boolean isService = host.environment().containsKey("NOTIFY_SOCKET")
+                && Files.isWritable(SERVICE_MOUNTS)
+                && closer.add(Folder.open(SERVICE_MOUNTS)).tryLock();
         Path mounts = isService ? SERVICE_MOUNTS : config.stateDir().resolve("mounts");
         this.context = new Context(config, closer.add(Store.open(config.stateDir())), mounts);
         FolderWatch watch = closer.add(new FolderWatch());
@@ -86,6 +91,11 @@ public final class Daemon {
         this.steering = new Steering(context, dispatcher);
         this.timetable = closer.add(new Timetable());
         watch.start(dispatcher::requestScan);
+    }
+
+    /** Whether a daemon has ever run on a state folder. */
+    public static boolean hasRunOn(Path stateDir) {
+        return Files.exists(stateDir.resolve(MARKER));
     }
 
     /** Runs until the run's meter is cancelled. */
@@ -107,6 +117,7 @@ public final class Daemon {
 
     private void start(Folder state, Run run) throws IOException {
         context.runs().markInterrupted();
+        state.recreateFile(MARKER, DurableFile.SHARED).close();
         try {
             Mount.cleanUp(context.mounts());
         } catch (IOException failure) {
@@ -138,7 +149,7 @@ public final class Daemon {
                         - Duration.ofSeconds(1).toNanos();
             }
             List<DriveView> drives = dispatcher.views();
-            String status = statusLine(drives);
+            String status = StatusLine.of(drives);
             if (!status.equals(shown)) {
                 systemd.status(status);
                 shown = status;
@@ -212,14 +223,15 @@ public final class Daemon {
             serveWeb(config.http());
         }
         context.reconfigure(config);
-        timetable.clear();
-        timetable.add(config.scan(), dispatcher::requestScan);
+        Map<Timetable.Entry, Runnable> entries = new HashMap<>();
+        entries.put(new Timetable.Entry("", config.scan()), dispatcher::requestScan);
         for (Job job : config.jobs()) {
             Schedule schedule = job.schedule();
             if (schedule != null) {
-                timetable.add(schedule, () -> steering.request(job.name()));
+                entries.put(new Timetable.Entry(job.name(), schedule), () -> steering.request(job.name()));
             }
         }
+        timetable.set(entries);
         dispatcher.forEachPlace(Place::forget);
     }
 
@@ -243,21 +255,5 @@ public final class Daemon {
             }
             LOG.warn("{}", message);
         }
-    }
-
-    private static String statusLine(List<DriveView> drives) {
-        List<String> parts = new ArrayList<>();
-        for (DriveView drive : drives) {
-            DriveView.Progress progress = drive.progress();
-            String name = Objects.requireNonNullElse(drive.driveId(), drive.location());
-            if (progress != null) {
-                Long total = progress.totalBytes();
-                parts.add(name + " " + progress.phase()
-                        + (total == null || total == 0 ? "" : " " + (int) (100.0 * progress.bytes() / total) + "%"));
-            } else if (drive.state().equals("safe-to-pull") || drive.state().equals("failed")) {
-                parts.add(name + " " + drive.state().replace('-', ' '));
-            }
-        }
-        return parts.isEmpty() ? "Waiting for drives" : String.join("; ", parts.subList(0, Math.min(10, parts.size())));
     }
 }

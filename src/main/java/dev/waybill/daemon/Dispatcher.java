@@ -161,10 +161,21 @@ final class Dispatcher {
 
     private void remove(Place place) {
         places.remove(place.origin.key());
+        if (!context.isStopping()) {
+            visitors.execute(() -> releaseQuietly(place));
+        }
         // An entry that is renamed or deleted leaves its run with open files that still work.
         if (place.origin instanceof Origin.Attached && !place.isReleasing) {
             place.gone = true;
             cancelRun(place);
+        }
+    }
+
+    private static void releaseQuietly(Place place) {
+        try {
+            place.releaseAgain();
+        } catch (IOException failure) {
+            LOG.warn("{}: {}", place.origin.location(), Errors.message(failure));
         }
     }
 

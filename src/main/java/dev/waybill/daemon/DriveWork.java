@@ -59,7 +59,7 @@ final class DriveWork {
     @Nullable
     Manifest manifest() throws IOException {
         try (Folder root = Folder.open(medium.root())) {
-            List<String> names = ManifestFile.namesIn(root);
+            List<String> names = ManifestFile.namesIn(root, medium.serial());
             if (names.isEmpty()) {
                 return null;
             }

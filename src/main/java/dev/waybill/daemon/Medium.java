@@ -23,6 +23,7 @@ final class Medium implements Closeable {
     private @Nullable Volume unmounted;
     private @Nullable DiskImage image;
     private @Nullable Mount mount;
+    private @Nullable Mount lastMount;
 
     private Medium(Path root, List<Path> keyFiles, @Nullable Path mounts) {
         this.root = root;
@@ -58,8 +59,7 @@ final class Medium implements Closeable {
     }
 
     static @Nullable String serialOf(@Nullable Volume volume) {
-        Disk disk = volume == null ? null : volume.disk();
-        return disk == null ? null : disk.serial();
+        return volume == null ? null : volume.serial();
     }
 
     /** Tells a volume from all others, under any device name. Formatting it makes it another. */
@@ -110,8 +110,11 @@ final class Medium implements Closeable {
         return new DriveRef(root, driveId, null, volume);
     }
 
-    /** False once the volume is pulled or unmounted. */
+    /** False once the volume is pulled, or someone else has unmounted it. */
     boolean isThere() {
+        if (mount == null && lastMount != null) {
+            return lastMount.isPresent();
+        }
         Volume now = volume == null ? null : Drives.ofHost().volumeAt(root);
         return volume == null
                 || (now != null && now.device().equals(volume.device()) && (mount == null || mount.isPresent()));
@@ -140,6 +143,7 @@ final class Medium implements Closeable {
     private void unmount() throws IOException {
         if (mount != null) {
             mount.close();
+            lastMount = mount;
             mount = null;
         }
     }

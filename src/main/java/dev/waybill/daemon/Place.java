@@ -5,6 +5,7 @@ import dev.waybill.drive.Disk;
 import dev.waybill.drive.Drives;
 import dev.waybill.drive.Volume;
 import dev.waybill.io.Meter;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -61,6 +62,7 @@ final class Place {
     final Map<String, Object> learned = new HashMap<>();
 
     private final Set<String> said = new HashSet<>();
+    private volatile @Nullable Medium stillMounted;
     private volatile @Nullable Path writableAt;
     private volatile Shown shown = new Shown(State.WAITING, "waiting for it to stay unchanged", null, null);
 
@@ -80,6 +82,29 @@ final class Place {
     void forget() {
         concludedAt = null;
         attempted.clear();
+    }
+
+    /** Unmounts what the daemon has mounted. Where that fails, {@link #releaseAgain} goes on trying. */
+    void release(Medium medium) throws IOException {
+        if (stillMounted != null) {
+            return;
+        }
+        try {
+            medium.close();
+        } catch (IOException failure) {
+            stillMounted = medium;
+            throw failure;
+        }
+    }
+
+    /** Unmounts a drive that was busy after its last run, which can then be finished. */
+    synchronized void releaseAgain() throws IOException {
+        Medium medium = stillMounted;
+        if (medium != null) {
+            medium.close();
+            stillMounted = null;
+            forget();
+        }
     }
 
     /** Whether something is said for the first time, so that a scan does not repeat it in the log. */

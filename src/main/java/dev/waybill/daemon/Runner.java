@@ -10,9 +10,7 @@ import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -116,9 +114,8 @@ final class Runner {
             return new Ending(State.SKIPPED, Outcome.OK, Errors.message(skipped));
         } catch (IOException | RuntimeException | OutOfMemoryError error) {
             LOG.debug("the run was stopped by an error", error);
-            boolean expected = error instanceof IOException || error instanceof UncheckedIOException;
             outcome = Outcome.of(error);
-            summary = expected ? Errors.message(error) : "internal error: " + error;
+            summary = Errors.ofEnd(error);
         }
         return judge(outcome, summary);
     }
@@ -168,7 +165,7 @@ final class Runner {
         if (ending.state() == State.FAILED) {
             LOG.error("{} failed: {}", title, ending.summary());
         } else {
-            LOG.info("{} {}: {}", title, ending.state().name().toLowerCase(Locale.ROOT), ending.summary());
+            LOG.info("{} {}: {}", title, ending.state().word(), ending.summary());
         }
     }
 }

@@ -13,7 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** Lists the drives and the drop folder's entries. It reads none of them, so a slow drive cannot hold it up. */
+/** Lists the drives and the drop folder's entries. It opens no file on them, so a busy drive does not hold it up. */
 final class Scanner {
     /** Hidden names, what vzdump and others are still writing, and the files that vzdump puts beside a backup. */
     private static final Pattern NOT_AN_ARRIVAL = Pattern.compile(

@@ -9,7 +9,6 @@ import dev.waybill.store.RunRecord.State;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 
 /** What {@code jobs run}, {@code cancel} and {@code retry} do in the daemon. Each returns what to tell the user. */
 final class Steering {
@@ -57,7 +56,7 @@ final class Steering {
         if (!cancelled.isEmpty()) {
             return "run " + String.join(", ", cancelled) + " is stopping, and keeps what it has done";
         }
-        RunRecord run = requireRun(what);
+        RunRecord run = context.runs().named(what);
         if (run.state() != State.INTERRUPTED && run.state() != State.FAILED) {
             throw Failure.usage("run " + run.id() + " is not running: it has " + describe(run));
         }
@@ -75,9 +74,9 @@ final class Steering {
 
     /** Takes a run's number, or a job's name for its latest run. */
     String retry(String what) throws IOException {
-        RunRecord run = requireRun(what);
+        RunRecord run = context.runs().named(what);
         requireJob(run.job());
-        if (run.state() == State.RUNNING || run.state() == State.SUCCEEDED) {
+        if (run.state() == State.RUNNING || run.state() == State.SUCCEEDED || run.state() == State.PARTIAL) {
             throw Failure.usage("run " + run.id() + " has " + describe(run) + ", so there is nothing to retry");
         }
         for (RunRecord later : context.runs().of(run.job(), run.subject())) {
@@ -91,6 +90,7 @@ final class Steering {
                 .findFirst()
                 .orElseThrow(() -> Failure.usage("what run " + run.id() + " had at " + run.location()
                         + " is not there now. Attach it, and try again"));
+        place.releaseAgain();
         place.retries.add(key);
         dispatcher.requestScan();
         return "run " + run.id() + " starts again on " + place.origin.location();
@@ -106,19 +106,11 @@ final class Steering {
         return job;
     }
 
-    private RunRecord requireRun(String what) throws IOException {
-        RunRecord run = context.runs().named(what);
-        if (run == null) {
-            throw Failure.usage("there is no run " + what + ". 'waybill jobs list' shows the runs");
-        }
-        return run;
-    }
-
     private static String describe(RunRecord run) {
         return switch (run.state()) {
             case RUNNING -> "not ended";
             case SUCCEEDED, PARTIAL -> "finished";
-            default -> "been " + run.state().name().toLowerCase(Locale.ROOT);
+            default -> "been " + run.state().word();
         };
     }
 }

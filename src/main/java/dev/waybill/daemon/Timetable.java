@@ -7,13 +7,17 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Date;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
 import org.quartz.CronScheduleBuilder;
 import org.quartz.JobBuilder;
 import org.quartz.JobDataMap;
+import org.quartz.JobDetail;
 import org.quartz.JobExecutionContext;
+import org.quartz.JobKey;
 import org.quartz.ScheduleBuilder;
 import org.quartz.Scheduler;
 import org.quartz.SchedulerException;
@@ -30,6 +34,10 @@ final class Timetable implements Closeable {
     private static final String ACTION = "action";
 
     private final Scheduler scheduler;
+    private final Map<Entry, List<JobKey>> scheduled = new HashMap<>();
+
+    /** Something that recurs, by a name that stays the same across reloads. */
+    record Entry(String name, Schedule schedule) {}
 
     /** What Quartz runs. It makes the instances itself, so this is public. */
     public static final class Firing implements org.quartz.Job {
@@ -61,7 +69,25 @@ final class Timetable implements Closeable {
         }
     }
 
-    void add(Schedule schedule, Runnable action) throws IOException {
+    /** Makes these the only entries. One that is there already keeps its rhythm, or reloads could put it off for ever. */
+    void set(Map<Entry, Runnable> entries) throws IOException {
+        try {
+            for (Entry entry : List.copyOf(scheduled.keySet())) {
+                if (!entries.containsKey(entry)) {
+                    scheduler.deleteJobs(scheduled.remove(entry));
+                }
+            }
+            for (Map.Entry<Entry, Runnable> wanted : entries.entrySet()) {
+                if (!scheduled.containsKey(wanted.getKey())) {
+                    scheduled.put(wanted.getKey(), add(wanted.getKey().schedule(), wanted.getValue()));
+                }
+            }
+        } catch (SchedulerException failure) {
+            throw failed(failure);
+        }
+    }
+
+    private List<JobKey> add(Schedule schedule, Runnable action) throws SchedulerException {
         List<Trigger> triggers = new ArrayList<>();
         switch (schedule) {
             case Schedule.Every every ->
@@ -81,22 +107,13 @@ final class Timetable implements Closeable {
         }
         JobDataMap data = new JobDataMap();
         data.put(ACTION, action);
-        try {
-            for (Trigger trigger : triggers) {
-                scheduler.scheduleJob(
-                        JobBuilder.newJob(Firing.class).usingJobData(data).build(), trigger);
-            }
-        } catch (SchedulerException failure) {
-            throw failed(failure);
+        List<JobKey> keys = new ArrayList<>();
+        for (Trigger trigger : triggers) {
+            JobDetail job = JobBuilder.newJob(Firing.class).usingJobData(data).build();
+            scheduler.scheduleJob(job, trigger);
+            keys.add(job.getKey());
         }
-    }
-
-    void clear() throws IOException {
-        try {
-            scheduler.clear();
-        } catch (SchedulerException failure) {
-            throw failed(failure);
-        }
+        return keys;
     }
 
     @Override

@@ -6,6 +6,7 @@ import dev.waybill.config.Task;
 import dev.waybill.drive.DiskImage;
 import dev.waybill.drive.Volume;
 import dev.waybill.io.FileInfo;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -38,6 +39,7 @@ final class Visit {
 
     /** Returns when to come again, or zero where the next scan will do. */
     Duration run() throws IOException {
+        place.releaseAgain();
         place.lookAtMounts();
         switch (place.origin) {
             case Origin.Attached(Volume volume, boolean isInReach) -> {
@@ -132,17 +134,21 @@ final class Visit {
     private void mountAndWork(List<Job> jobs, String outerIdentity, @Nullable String entryIdentity, Mounting mounting)
             throws IOException {
         place.show(Place.State.WAITING, "being mounted", null, null);
-        Medium mounted;
+        Medium medium;
         try {
-            mounted = mounting.open();
+            medium = mounting.open();
         } catch (IOException failure) {
             // As a run, so that it is in the history, and the job's on-failure command hears of it.
             Work.Action fail = (_, _) -> {
                 throw failure;
             };
             String serial = Objects.requireNonNullElse(Medium.serialOf(place.volume), "");
+            Job due = jobs.stream()
+                    .filter(job -> !Work.waitsForSchedule(job) || place.requestedJobs.contains(job.name()))
+                    .findFirst()
+                    .orElseThrow(() -> failure);
             Work unmountable = new Work(
-                    jobs.getFirst(),
+                    due,
                     outerIdentity + " not mounted",
                     () -> "",
                     place.origin.location().toString(),
@@ -151,7 +157,7 @@ final class Visit {
             agenda.carryOut(unmountable);
             return;
         }
-        try (Medium medium = mounted) {
+        try (Closeable _ = () -> place.release(medium)) {
             String identity =
                     entryIdentity != null ? entryIdentity : Medium.identityOf(Objects.requireNonNull(medium.volume()));
             DriveWork drive = new DriveWork(context, place, medium, identity);

@@ -23,7 +23,7 @@ record Work(Job job, String subject, Version version, String location, String dr
     }
 
     interface Action {
-        /** A retry is one that the admin has asked for by its number. */
+        /** A retry is one that the admin has asked for with {@code jobs retry}. */
         Outcome run(Run run, boolean isRetry) throws IOException;
     }
 
@@ -38,6 +38,11 @@ record Work(Job job, String subject, Version version, String location, String dr
 
     static String keyOf(String job, String subject) {
         return job + "\n" + Names.printable(subject);
+    }
+
+    /** Whether a job leaves a drive that has just arrived until its schedule fires. */
+    static boolean waitsForSchedule(Job job) {
+        return job.task() instanceof Task.Verify && job.schedule() != null;
     }
 
     String key() {
@@ -66,7 +71,7 @@ record Work(Job job, String subject, Version version, String location, String dr
     /** Whether it is due by itself, given its earlier runs with the latest first. */
     boolean isDue(List<RunRecord> history) throws IOException {
         if (history.isEmpty()) {
-            return !(job.task() instanceof Task.Verify && job.schedule() != null);
+            return !waitsForSchedule(job);
         }
         if (isSpent(history) || continues(history.getFirst())) {
             return !isSpent(history);

@@ -8,7 +8,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
 /** A volume that Waybill has mounted. Once {@link #close} has returned, the drive is safe to pull. */
 public final class Mount implements Closeable {
@@ -170,15 +169,10 @@ public final class Mount implements Closeable {
             }
         }
         Volume now = Drives.ofHost().unmounted(node);
-        if (!Objects.equals(now.uuid(), volume.uuid()) || !Objects.equals(serial(now), serial(volume))) {
+        if (!Objects.equals(now.uuid(), volume.uuid()) || !Objects.equals(now.serial(), volume.serial())) {
             throw Failure.refused(device + " is no longer the drive that was found there");
         }
         return node;
-    }
-
-    private static @Nullable String serial(Volume volume) {
-        Disk disk = volume.disk();
-        return disk == null ? null : disk.serial();
     }
 
     private static Path emptyFolder(Path folder) throws IOException {

@@ -21,4 +21,10 @@ public record Volume(
         @Nullable Path mountPoint,
         boolean readOnly,
         boolean bitLocker,
-        boolean firstDataVolume) {}
+        boolean firstDataVolume) {
+
+    /** Its disk's. */
+    public @Nullable String serial() {
+        return disk == null ? null : disk.serial();
+    }
+}

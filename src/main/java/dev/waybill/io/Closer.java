@@ -16,20 +16,23 @@ public final class Closer implements Closeable {
 
     @Override
     public void close() throws IOException {
-        IOException first = null;
         while (!open.isEmpty()) {
             try {
                 open.pop().close();
-            } catch (IOException failure) {
-                if (first == null) {
-                    first = failure;
-                } else {
-                    first.addSuppressed(failure);
-                }
+            } catch (IOException | RuntimeException failure) {
+                closeRest(failure);
+                throw failure;
             }
         }
-        if (first != null) {
-            throw first;
+    }
+
+    private void closeRest(Exception first) {
+        while (!open.isEmpty()) {
+            try {
+                open.pop().close();
+            } catch (IOException | RuntimeException failure) {
+                first.addSuppressed(failure);
+            }
         }
     }
 }

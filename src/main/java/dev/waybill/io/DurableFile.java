@@ -21,11 +21,11 @@ public final class DurableFile implements Closeable {
     private final OutputStream output;
     private boolean committed;
 
-    private DurableFile(Folder folder, String name, int mode) throws IOException {
+    private DurableFile(Folder folder, String name, int mode, boolean locks) throws IOException {
         this.folder = folder;
         this.name = name;
         try {
-            this.file = folder.recreateFile(temporaryName(name), mode);
+            this.file = locks ? claim(folder, name, mode) : folder.recreateFile(temporaryName(name), mode);
         } catch (IOException failure) {
             folder.close();
             throw failure;
@@ -33,7 +33,7 @@ public final class DurableFile implements Closeable {
         this.output = new BufferedOutputStream(file.output(), 128 * 1024);
     }
 
-    /** Starts a file that the user named. Its folder must exist. */
+    /** Starts a file that the user named. Its folder must exist. A second run for the same file is refused. */
     public static DurableFile create(Path path, int mode) throws IOException {
         Path parent = path.toAbsolutePath().getParent();
         FileInfo present = FileInfo.find(path);
@@ -41,14 +41,22 @@ public final class DurableFile implements Closeable {
             String what = present == null ? "a folder" : present.type().description();
             throw Failure.usage(path + " is " + what + ". Name a regular file to write");
         }
-        return new DurableFile(Folder.open(parent), String.valueOf(path.getFileName()), mode);
+        return new DurableFile(Folder.open(parent), String.valueOf(path.getFileName()), mode, true);
     }
 
-    /** Starts a file below a folder, making its parents. */
+    /** Starts a file below a folder, making its parents. The caller keeps other runs from that file. */
     public static DurableFile create(Folder root, String path, int mode) throws IOException {
         String parent = RelativePaths.parent(path);
         return new DurableFile(
-                parent.isEmpty() ? root.folder("") : root.createFolder(parent), RelativePaths.leaf(path), mode);
+                parent.isEmpty() ? root.folder("") : root.createFolder(parent), RelativePaths.leaf(path), mode, false);
+    }
+
+    /** Writes a small file below a folder. */
+    public static void write(Folder root, String path, byte[] content, int mode) throws IOException {
+        try (DurableFile file = create(root, path, mode)) {
+            file.output().write(content);
+            file.commit();
+        }
     }
 
     /** The name that a file has until it is whole. It is the same on every run, so leftovers are reused. */
@@ -84,18 +92,45 @@ public final class DurableFile implements Closeable {
     public void commit() throws IOException {
         output.flush();
         file.sync();
-        file.close();
+        // The lock must outlast the temporary name.
         folder.rename(temporaryName(name), name);
         committed = true;
+        file.close();
         folder.sync();
     }
 
     @Override
     public void close() throws IOException {
-        try (folder) {
-            file.close();
+        try (folder;
+                file) {
             if (!committed) {
                 folder.delete(temporaryName(name));
+            }
+        }
+    }
+
+    /** Only the holder of a temporary file's lock deletes or renames it, or one run would publish another's half. */
+    private static OpenFile claim(Folder folder, String name, int mode) throws IOException {
+        FileInfo present = folder.find(temporaryName(name));
+        if (present != null) {
+            boolean isFile = present.type() == FileInfo.Type.FILE;
+            try (OpenFile _ = isFile ? locked(folder.update(temporaryName(name)), folder, name) : null) {
+                folder.delete(temporaryName(name));
+            }
+        }
+        return locked(folder.createFile(temporaryName(name), mode), folder, name);
+    }
+
+    private static OpenFile locked(OpenFile file, Folder folder, String name) throws IOException {
+        try {
+            FileInfo named = file.tryLock() ? folder.find(temporaryName(name)) : null;
+            if (named == null || !named.isSameFile(file.info())) {
+                throw Failure.refused("another run is writing " + folder.describe(name) + ". Wait for it to end");
+            }
+            return file;
+        } catch (IOException failure) {
+            try (file) {
+                throw failure;
             }
         }
     }

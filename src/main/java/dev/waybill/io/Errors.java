@@ -1,5 +1,6 @@
 package dev.waybill.io;
 
+import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
@@ -18,6 +19,14 @@ public final class Errors {
             case FileSystemException failure -> failure.getFile() + ": " + reason(failure);
             default -> error.getMessage() == null ? error.getClass().getSimpleName() : error.getMessage();
         };
+    }
+
+    /** For an error that ends a run: its message, unless it is a fault of the program. */
+    public static String ofEnd(Throwable error) {
+        boolean expected = error instanceof IOException || error instanceof UncheckedIOException;
+        return expected
+                ? message(error)
+                : "internal error: " + error + ". Please report it, with the output of --debug";
     }
 
     /** The cause alone. */

@@ -11,7 +11,7 @@ public final class SystemFailure extends Failure {
         this(subject, errno, "cannot " + action + ": " + explain(errno));
     }
 
-    SystemFailure(String subject, int errno, String reason) {
+    public SystemFailure(String subject, int errno, String reason) {
         super(Kind.IO, subject + ": " + reason, null);
         this.errno = errno;
         this.reason = reason;

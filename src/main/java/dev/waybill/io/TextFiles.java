@@ -17,7 +17,7 @@ import java.nio.file.Path;
 public final class TextFiles {
     private TextFiles() {}
 
-    /** The file's text, with {@code \n} for each line end. A file that cannot be read is a usage error. */
+    /** The file's text, with {@code \n} for each line end. A file that cannot be read is a usage error, but for EIO. */
     public static String read(Path path, int maxBytes) throws Failure {
         return decode(bytes(path, maxBytes), path.toString());
     }
@@ -29,7 +29,9 @@ public final class TextFiles {
         try (InputStream in = Files.newInputStream(file)) {
             bytes = Files.size(file) > maxBytes ? null : in.readNBytes(maxBytes + 1);
         } catch (IOException failure) {
-            throw new Failure(Failure.Kind.USAGE, path + ": cannot read: " + Errors.reason(failure), failure);
+            String reason = Errors.reason(failure);
+            Failure.Kind kind = reason.equals(Libc.describe(Errno.EIO)) ? Failure.Kind.IO : Failure.Kind.USAGE;
+            throw new Failure(kind, path + ": cannot read: " + reason, failure);
         }
         if (bytes == null || bytes.length > maxBytes) {
             throw Failure.usage(path + " is larger than " + Sizes.format(maxBytes) + ". Is it the right file?");

@@ -1,6 +1,7 @@
 package dev.waybill.store;
 
 import java.time.Instant;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +39,11 @@ public record RunRecord(
         FAILED,
         CANCELLED,
         /** Passed over for a newer archive. */
-        SKIPPED
+        SKIPPED;
+
+        /** As users see it. */
+        public String word() {
+            return name().toLowerCase(Locale.ROOT);
+        }
     }
 }

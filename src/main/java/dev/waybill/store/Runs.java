@@ -1,5 +1,6 @@
 package dev.waybill.store;
 
+import dev.waybill.io.Failure;
 import dev.waybill.io.Names;
 import dev.waybill.store.RunRecord.State;
 import java.io.IOException;
@@ -107,8 +108,13 @@ public final class Runs {
     }
 
     /** The run with this number, or the latest of the job with this name. */
-    public @Nullable RunRecord named(String numberOrJob) throws IOException {
-        return numberOrJob.matches("\\d{1,18}") ? get(Long.parseLong(numberOrJob)) : first(latest(numberOrJob, 1));
+    public RunRecord named(String numberOrJob) throws IOException {
+        RunRecord run =
+                numberOrJob.matches("\\d{1,18}") ? get(Long.parseLong(numberOrJob)) : first(latest(numberOrJob, 1));
+        if (run == null) {
+            throw Failure.usage("there is no run " + numberOrJob + ". 'waybill jobs list' shows the runs");
+        }
+        return run;
     }
 
     /** A job's runs on one subject, the latest first. */

@@ -96,14 +96,12 @@ class BlobServiceTest {
     }
 
     @Test
-    void pagesAreWrittenListedClearedAndReadBack() throws Failure {
+    void pagesAreWrittenListedAndReadBack() throws Failure {
         RemoteBlob blob = service.blob(container, "disk.vhd");
         byte[] pages = Data.random(2, 1024);
-        blob.asPages().create(Data.MIB, ATTRIBUTES, IF_ABSENT);
-        blob.asPages().putPages(512, ofArray(pages));
-        blob.asPages().putPages(8192, ofArray(pages));
-        blob.asPages().putPages(65536, ofArray(pages));
-        String etag = blob.asPages().clearPages(8192, 1024);
+        blob.asPages().create(Data.MIB, 0, ATTRIBUTES, IF_ABSENT);
+        blob.asPages().putPages(512, ofArray(pages), 0);
+        String etag = blob.asPages().putPages(65536, ofArray(pages), 0);
         assertThat(blob.asPages().ranges(etag).toList())
                 .containsExactly(new PageBlob.Range(512, 1024), new PageBlob.Range(65536, 1024));
         byte[] image = new byte[Data.MIB];
@@ -124,7 +122,7 @@ class BlobServiceTest {
         for (Condition condition : List.of(IF_ABSENT, Condition.ifUnchanged(stale))) {
             assertUnmet(() -> blob.asBlocks().put(ofArray(new byte[] {3}), Attributes.NONE, condition));
             assertUnmet(() -> blob.asBlocks().commit(List.of("AAAA"), Attributes.NONE, condition));
-            assertUnmet(() -> blob.asPages().create(512, Attributes.NONE, condition));
+            assertUnmet(() -> blob.asPages().create(512, 0, Attributes.NONE, condition));
         }
         assertUnmet(() -> blob.read(stale, 0, ofArray(new byte[1])));
         assertUnmet(() -> blob.setMetadata(Map.of(), Condition.ifUnchanged(stale)));

@@ -71,7 +71,7 @@ class FaultsTest {
         RemoteBlob blocks = connect(check);
         RemoteBlob small = service.blob(container, "small");
         RemoteBlob pages = service.blob(container, "pages");
-        pages.asPages().create(data.length, Attributes.NONE, ALWAYS);
+        pages.asPages().create(data.length, 0, Attributes.NONE, ALWAYS);
         for (Fault fault : WRITE_FAULTS) {
             byte[] bytes = Data.random(fault.ordinal(), data.length);
             long retries = service.retries();
@@ -81,7 +81,7 @@ class FaultsTest {
             proxy.inject(WRITES, fault);
             small.asBlocks().put(ofArray(bytes), Attributes.NONE, ALWAYS);
             proxy.inject(WRITES, fault);
-            pages.asPages().putPages(0, ofArray(bytes));
+            pages.asPages().putPages(0, ofArray(bytes), 0);
             for (String name : List.of("blob", "small", "pages")) {
                 assertThat(azurite.content(container, name))
                         .as("%s after %s", name, fault)
@@ -168,7 +168,7 @@ class FaultsTest {
         assertThat(small.asBlocks().put(ofArray(data), Attributes.NONE, IF_ABSENT))
                 .isEqualTo(small.find().etag());
         loseTheNextAnswer();
-        assertThat(pages.asPages().create(512, Attributes.NONE, IF_ABSENT))
+        assertThat(pages.asPages().create(512, 0, Attributes.NONE, IF_ABSENT))
                 .isEqualTo(pages.find().etag());
 
         // Now the same names, ids and lengths belong to blobs that were there before.
@@ -177,7 +177,7 @@ class FaultsTest {
         List<Callable<String>> clashes = List.of(
                 () -> blocks.asBlocks().commit(List.of("AAAA"), Attributes.NONE, IF_ABSENT),
                 () -> small.asBlocks().put(ofArray(other), Attributes.NONE, IF_ABSENT),
-                () -> pages.asPages().create(512, Attributes.NONE, IF_ABSENT));
+                () -> pages.asPages().create(512, 0, Attributes.NONE, IF_ABSENT));
         for (Callable<String> clash : clashes) {
             loseTheNextAnswer();
             assertThat(catchThrowableOfType(ServiceFailure.class, clash::call).isConditionUnmet())

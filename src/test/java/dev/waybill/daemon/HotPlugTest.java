@@ -8,6 +8,7 @@ import dev.waybill.testing.LoopDevice;
 import dev.waybill.testing.PreparedDrives;
 import dev.waybill.testing.RunningDaemon;
 import dev.waybill.testing.Tools;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -142,6 +143,40 @@ class HotPlugTest {
                     .contains("Unmount " + elsewhere);
             loop.unmount();
             daemon.awaitDrive(loop.path(), "safe-to-pull");
+        }
+    }
+
+    @Test
+    void aDriveThatWasBusyAtTheEndIsUnmountedAndFinishedOnceItIsFree() throws Exception {
+        Data.write(temp.resolve("source/a"), Data.random(1, 2 * MIB));
+        try (LoopDevice loop = LoopDevice.ntfs(temp.resolve("1.img"), 16 * MIB, label + "-1");
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(ship("mount: true\n    limit-rate: 1M")).start();
+            Path file = daemon.state
+                    .resolve("mounts")
+                    .resolve(loop.path().getFileName())
+                    .resolve("box/a");
+            daemon.until(() -> Files.exists(file));
+            try (InputStream _ = Files.newInputStream(file)) {
+                assertThat(daemon.awaitRun(1, "failed").get("summary").asText()).contains("still mounted");
+            }
+            daemon.awaitRun(1, "succeeded");
+            daemon.awaitDrive(loop.path(), "safe-to-pull");
+            assertThat(Files.readString(Path.of("/proc/mounts"))).doesNotContain(daemon.state.toString());
+        }
+    }
+
+    @Test
+    void aDriveThatCannotBeMountedForWritingSaysWhy() throws Exception {
+        Data.write(temp.resolve("source/a"), "a");
+        Path image = temp.resolve("1.img");
+        try (LoopDevice loop = LoopDevice.ntfs(image, 16 * MIB, label + "-1")) {
+            Data.write(loop.mountNtfs(temp.resolve("mnt")).resolve("hiberfil.sys"), "hibr" + "\0".repeat(4092));
+        }
+        try (LoopDevice _ = LoopDevice.attach(image);
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(ship("mount: true")).start();
+            assertThat(daemon.awaitRun(1, "failed").get("summary").asText()).contains("hibernat");
         }
     }
 

@@ -78,6 +78,25 @@ class RestoreVmJobTest {
     }
 
     @Test
+    void aNewerBackupThatComesAgainStillKeepsAnOlderOneOffTheDevice() throws Exception {
+        try (LoopDevice loop = LoopDevice.attach(Data.sparse(temp.resolve("disk.img"), 24 * MIB));
+                RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure(TO_DEVICE.formatted(loop.path())).start();
+            byte[] newer = Files.readAllBytes(Samples.own("vma/gpt-ext4.vma"));
+            Data.write(daemon.drop.resolve("vzdump-qemu-100-b.vma"), newer);
+            daemon.awaitRun(1, "succeeded");
+            String restored = Data.sha256(loop.path());
+
+            Data.write(daemon.drop.resolve("vzdump-qemu-100-b.vma"), newer);
+            byte[] older = Files.readAllBytes(Samples.own("vma/one-disk.vma"));
+            Data.write(daemon.drop.resolve("vzdump-qemu-100-a.vma"), withTime(older, 1_000_000_000L));
+
+            daemon.awaitRun(2, "skipped");
+            assertThat(Data.sha256(loop.path())).isEqualTo(restored);
+        }
+    }
+
+    @Test
     void aRenamedJobDoesNotRestoreAnOldBackupOverADiskThatHasChangedSince() throws Exception {
         try (LoopDevice loop = LoopDevice.attach(Data.sparse(temp.resolve("disk.img"), 24 * MIB));
                 RunningDaemon daemon = new RunningDaemon(temp)) {

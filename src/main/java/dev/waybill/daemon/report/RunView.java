@@ -38,7 +38,7 @@ public record RunView(
                 run.id(),
                 run.job(),
                 run.type(),
-                run.state().name().toLowerCase(Locale.ROOT),
+                run.state().word(),
                 run.exitCode(),
                 run.location(),
                 run.driveId().isEmpty() ? null : run.driveId(),

@@ -14,7 +14,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
@@ -45,7 +44,7 @@ final class Metrics {
         }
         drives.forEach(metrics::addProgress);
         for (Runs.Tally tally : source.runs().tallies()) {
-            String state = tally.state().name().toLowerCase(Locale.ROOT);
+            String state = tally.state().word();
             metrics.add(
                     "runs",
                     "Runs in the history, by job and state.",

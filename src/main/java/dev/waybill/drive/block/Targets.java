@@ -2,6 +2,7 @@ package dev.waybill.drive.block;
 
 import dev.waybill.drive.Signatures;
 import dev.waybill.drive.block.BlockGraph.Place;
+import dev.waybill.io.Closer;
 import dev.waybill.io.Errno;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.FileInfo.DeviceNumber;
@@ -29,7 +30,7 @@ public final class Targets implements Closeable {
     private final Users users = new Users(Path.of("/proc"));
     private final Guard guard = new Guard(graph, users);
     private final List<Target> targets = new ArrayList<>();
-    private final List<OpenFile> opened = new ArrayList<>();
+    private final Closer opened = new Closer();
     private final Set<DeviceNumber> lockedDisks = new HashSet<>();
 
     /** An image of this name and size is to go to this path. */
@@ -78,12 +79,7 @@ public final class Targets implements Closeable {
 
     @Override
     public void close() throws IOException {
-        if (!opened.isEmpty()) {
-            OpenFile first = opened.removeFirst();
-            try (first) {
-                close();
-            }
-        }
+        opened.close();
     }
 
     private List<Place> checkAll(List<Request> requests, @Nullable Place source, boolean allowFiles)

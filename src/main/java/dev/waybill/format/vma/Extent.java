@@ -15,7 +15,6 @@ public final class Extent {
     final MemorySegment data;
     private final List<Run> runs = new ArrayList<>();
     private long storedBytes;
-    private long zeroBytes;
 
     /** Takes runs, which never pass the end of their disk. The runs of one cluster come together and in order. */
     public interface Visitor {
@@ -57,14 +56,9 @@ public final class Extent {
         return storedBytes;
     }
 
-    public long zeroBytes() {
-        return zeroBytes;
-    }
-
     void clear() {
         runs.clear();
         storedBytes = 0;
-        zeroBytes = 0;
     }
 
     /** Adds a cluster whose stored blocks lie in the buffer from {@code dataAt}, clipped to {@code end}. */
@@ -93,9 +87,7 @@ public final class Extent {
             runs.add(last);
         }
         last.length += length;
-        if (dataAt == ZEROS) {
-            zeroBytes += length;
-        } else {
+        if (dataAt != ZEROS) {
             storedBytes += length;
         }
     }

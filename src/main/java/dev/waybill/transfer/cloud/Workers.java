@@ -1,6 +1,7 @@
 package dev.waybill.transfer.cloud;
 
 import dev.waybill.azure.RemoteBlob;
+import dev.waybill.io.Futures;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -54,7 +55,7 @@ public final class Workers implements AutoCloseable {
         try {
             for (T item : items) {
                 if (running.size() == BUDGET) {
-                    await(running.removeFirst());
+                    Futures.await(running.removeFirst());
                 }
                 running.add(start(RemoteBlob.MAX_PIECE, () -> {
                     step.run(item);
@@ -62,22 +63,10 @@ public final class Workers implements AutoCloseable {
                 }));
             }
             while (!running.isEmpty()) {
-                await(running.removeFirst());
+                Futures.await(running.removeFirst());
             }
         } finally {
             running.forEach(task -> task.handle((_, _) -> true).join());
-        }
-    }
-
-    /** A task's result, or its error as it was thrown. */
-    public static <T> T await(CompletableFuture<T> task) throws IOException {
-        try {
-            return task.join();
-        } catch (CompletionException failed) {
-            if (failed.getCause() instanceof IOException failure) {
-                throw failure;
-            }
-            throw failed;
         }
     }
 

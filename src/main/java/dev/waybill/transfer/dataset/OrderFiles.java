@@ -152,9 +152,6 @@ public final class OrderFiles {
     }
 
     private static void save(Folder folder, String name, String text) throws IOException {
-        try (DurableFile file = DurableFile.create(folder, name, DurableFile.OWNER_ONLY)) {
-            file.output().write(text.getBytes(UTF_8));
-            file.commit();
-        }
+        DurableFile.write(folder, name, text.getBytes(UTF_8), DurableFile.OWNER_ONLY);
     }
 }

@@ -7,6 +7,7 @@ import dev.waybill.azure.RemoteBlob;
 import dev.waybill.azure.ServiceFailure;
 import dev.waybill.format.manifest.BlobSettings;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Futures;
 import dev.waybill.transfer.cloud.Workers;
 import dev.waybill.transfer.cloud.WrittenPages;
 import dev.waybill.transfer.prepare.Content;
@@ -64,7 +65,7 @@ final class BlobContent implements Content {
             int size = (int) (Math.min(start + CELL, position + length) - at);
             try {
                 MemorySegment.copy(
-                        Workers.await(cell(start)), (int) (at - start), buffer, JAVA_BYTE, at - position, size);
+                        Futures.await(cell(start)), (int) (at - start), buffer, JAVA_BYTE, at - position, size);
             } catch (ServiceFailure failure) {
                 if (showsChange(failure)) {
                     return false;

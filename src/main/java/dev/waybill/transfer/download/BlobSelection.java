@@ -11,6 +11,7 @@ import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.hash.Fingerprints;
 import dev.waybill.hash.Md5;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Futures;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.cloud.Accounts;
 import dev.waybill.transfer.cloud.Workers;
@@ -60,11 +61,11 @@ final class BlobSelection {
                                     path, Accounts.blob(service, path, null).find())));
                 }
                 if (lookups.size() == Workers.BUDGET) {
-                    pass.take(Workers.await(lookups.removeFirst()));
+                    pass.take(Futures.await(lookups.removeFirst()));
                 }
             }
             for (CompletableFuture<Lookup> lookup : lookups) {
-                pass.take(Workers.await(lookup));
+                pass.take(Futures.await(lookup));
             }
         }
     }

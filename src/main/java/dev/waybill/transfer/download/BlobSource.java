@@ -7,6 +7,7 @@ import dev.waybill.azure.RemoteBlob;
 import dev.waybill.azure.ServiceFailure;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Futures;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.cloud.Workers;
 import dev.waybill.transfer.prepare.Content;
@@ -100,7 +101,7 @@ final class BlobSource implements Source {
         warnOfLosses(blob);
         if (fetched != null) {
             try {
-                Workers.await(fetched.bytes());
+                Futures.await(fetched.bytes());
                 return new BlobContent(service, workers, blob, item, fetched.bytes());
             } catch (ServiceFailure failure) {
                 if (!BlobContent.showsChange(failure)) {

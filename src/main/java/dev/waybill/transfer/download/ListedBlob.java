@@ -36,7 +36,7 @@ record ListedBlob(String container, BlobInfo info) {
 
     Item item(long dataBytes, String locator) {
         long modified = info.lastModified().getEpochSecond() * 1_000_000_000L;
-        return new Item(path(), null, type(), info.length(), dataBytes, modified, info.etag(), locator);
+        return new Item(path(), type(), info.length(), dataBytes, modified, info.etag(), locator);
     }
 
     /** The content of the blob's metadata or properties file. Null where it needs none. */

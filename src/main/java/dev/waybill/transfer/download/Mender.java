@@ -135,15 +135,12 @@ final class Mender {
             throw Failure.damaged("its data is sound now, but what the account has does not give " + path.path()
                     + " the manifest's hash. Fetch the blob anew with 'waybill download'");
         }
-        try (DurableFile file = DurableFile.create(root, pathOf(path.path()), DurableFile.SHARED)) {
-            file.output().write(content);
-            file.commit();
-        }
+        DurableFile.write(root, pathOf(path.path()), content, DurableFile.SHARED);
     }
 
     /** The medium has failed here once already. */
     private void readBack(Entry entry, Set<Range> mended) throws IOException {
-        root.syncFileSystem();
+        drive.sync();
         Drives.ofHost().bypassLowerCaches(drive.path());
         try (BlobReader reader = new BlobReader(drive, new Meter())) {
             reader.read(entry, new BlobReader.Receiver() {

@@ -165,7 +165,9 @@ public final class RepairExport {
                 drive.checkPresent(system);
             }
             faults.report(check);
-            run.report(Finding.error("not-repaired", title, "not repaired: " + Errors.message(failure)));
+            faults.report(
+                    Finding.error("not-repaired", title, "not repaired: " + Errors.message(failure)),
+                    Outcome.of(failure) == Outcome.FAILED);
             return;
         }
         repaired++;

@@ -32,13 +32,17 @@ public final class Attachment {
     public static Path attach(Path named, boolean readOnly, @Nullable Path keyFile, Path mounts, Closer closer, Run run)
             throws IOException {
         FileInfo info = FileInfo.find(named);
-        Volume volume;
-        if (info != null && info.type() == FileInfo.Type.BLOCK_DEVICE) {
-            volume = volumeOn(named);
-        } else if (info != null && info.type() == FileInfo.Type.FILE && readOnly && DiskImage.isImage(named)) {
-            volume = closer.add(DiskImage.attach(named)).volume();
-        } else {
+        boolean isDevice = info != null && info.type() == FileInfo.Type.BLOCK_DEVICE;
+        if (!isDevice && !(info != null && info.type() == FileInfo.Type.FILE && readOnly && DiskImage.isImage(named))) {
             return named;
+        }
+        Volume volume;
+        Path own;
+        try (CommandMounts claims = CommandMounts.open(mounts, run)) {
+            volume = isDevice
+                    ? volumeOn(named)
+                    : closer.add(DiskImage.attach(named)).volume();
+            own = claims.claim(volume, closer);
         }
         Path mountPoint = volume.mountPoint();
         if (mountPoint != null) {
@@ -47,7 +51,7 @@ public final class Attachment {
             }
             return mountPoint;
         }
-        Mount mount = closer.add(mount(volume, readOnly, keyFile == null ? List.of() : List.of(keyFile), mounts));
+        Mount mount = closer.add(mount(volume, readOnly, keyFile == null ? List.of() : List.of(keyFile), own));
         for (String warning : mount.warnings()) {
             run.report(Finding.warning("unclean-volume", volume.device().toString(), warning));
         }
@@ -62,9 +66,13 @@ public final class Attachment {
             RecoveryPassword.parse(text, file.toString());
             passwords.add(text);
         }
-        Files.createDirectories(
-                mounts, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+        createPrivate(mounts);
         return Mount.open(volume, mounts.resolve(String.valueOf(volume.device().getFileName())), readOnly, passwords);
+    }
+
+    static void createPrivate(Path folder) throws IOException {
+        Files.createDirectories(
+                folder, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     }
 
     /** The volume itself, or a whole disk's first data volume. */

@@ -85,7 +85,7 @@ public final class BlobCheck {
         return !isOpen() ? file : isSound() ? Status.COMPLETED : Status.COMPLETED_WITH_ERRORS;
     }
 
-    public Status statusOf(Range range) {
+    Status statusOf(Range range) {
         return badRanges.getOrDefault(range, isOpen() ? Status.COMPLETED : Status.CANCELLED);
     }
 

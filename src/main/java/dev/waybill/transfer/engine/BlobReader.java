@@ -1,28 +1,21 @@
 package dev.waybill.transfer.engine;
 
 import dev.waybill.format.drivelog.Status;
-import dev.waybill.format.manifest.BlobSettings;
 import dev.waybill.format.manifest.Entry;
 import dev.waybill.format.manifest.HashedPath;
 import dev.waybill.format.manifest.Range;
 import dev.waybill.hash.Fingerprints;
 import dev.waybill.hash.Md5;
-import dev.waybill.io.Buffers;
 import dev.waybill.io.FileInfo;
 import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
-import dev.waybill.transfer.engine.BlobCheck.Settings;
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
 import java.security.MessageDigest;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +31,7 @@ public final class BlobReader implements AutoCloseable {
     private final Meter meter;
     private final HashPipeline pipeline = new HashPipeline();
     private final Fingerprints opened = new Fingerprints();
-    private final Map<HashedPath, Settings> recentSettings = new HashMap<>();
+    private final SettingsReader settings;
     private boolean direct = true;
 
     /** Takes one blob. All but {@link #wants} is called on the pipeline's ordered thread. */
@@ -65,6 +58,7 @@ public final class BlobReader implements AutoCloseable {
         this.drive = drive;
         this.files = new DriveFiles(drive.root());
         this.meter = meter;
+        this.settings = new SettingsReader(drive, files, opened);
     }
 
     /** Queues a blob. Its receiver hears of it later, and at the latest in {@link #drain}. */
@@ -72,8 +66,7 @@ public final class BlobReader implements AutoCloseable {
         pipeline.rest();
         meter.checkCancelled();
         BlobCheck check = new BlobCheck(entry);
-        Settings metadata = settings(entry.metadata());
-        check.settingsRead(metadata, settings(entry.properties()));
+        check.settingsRead(settings.read(entry.metadata()), settings.read(entry.properties()));
         try (OpenFile file = open(check)) {
             if (file == null) {
                 meter.skip(entry.blob().listedBytes());
@@ -89,9 +82,9 @@ public final class BlobReader implements AutoCloseable {
     public void pass(Entry entry) throws IOException {
         meter.skip(entry.blob().listedBytes());
         noteListed(entry.blob().filePath());
-        for (HashedPath settings : new HashedPath[] {entry.metadata(), entry.properties()}) {
-            if (settings != null) {
-                noteListed(settings.path());
+        for (HashedPath file : new HashedPath[] {entry.metadata(), entry.properties()}) {
+            if (file != null) {
+                noteListed(file.path());
             }
         }
     }
@@ -102,7 +95,7 @@ public final class BlobReader implements AutoCloseable {
     }
 
     /** Whether some blob so far has named this path, as the drive spells it. */
-    public boolean isListed(String path) {
+    boolean isListed(String path) {
         return opened.contains(path);
     }
 
@@ -250,41 +243,5 @@ public final class BlobReader implements AutoCloseable {
             check.rangeFailed(range, Status.CORRUPTED, message);
         }
         return matches;
-    }
-
-    private @Nullable Settings settings(@Nullable HashedPath path) throws IOException {
-        Settings settings = path == null ? null : recentSettings.get(path);
-        if (path != null && settings == null) {
-            if (recentSettings.size() > 8) {
-                recentSettings.clear();
-            }
-            settings = readSettings(path);
-            recentSettings.put(path, settings);
-        }
-        return settings;
-    }
-
-    private Settings readSettings(HashedPath path) throws IOException {
-        try (Arena arena = Arena.ofConfined()) {
-            DriveFiles.Found<OpenFile> found = files.open(path.path());
-            try (OpenFile file = found.file()) {
-                opened.add(found.path());
-                long size = file.size();
-                if (size > BlobSettings.MAX_FILE_BYTES) {
-                    return new Settings(Status.CORRUPTED, new byte[0], "is far too large, at " + size + " bytes");
-                }
-                MemorySegment memory = Buffers.allocate(arena, UncachedFile.window(0, size));
-                byte[] content = new UncachedFile(file).read(memory, 0, size).toArray(ValueLayout.JAVA_BYTE);
-                Md5 hash = Md5.of(content);
-                String problem = "is damaged: its MD5 is " + hash + ", but the manifest says " + path.hash();
-                return hash.equals(path.hash())
-                        ? new Settings(Status.COMPLETED, content, "")
-                        : new Settings(Status.CORRUPTED, new byte[0], problem);
-            }
-        } catch (SystemFailure failure) {
-            drive.checkPresent(failure);
-            String problem = failure.isMissing() ? "is not on the drive" : "is unusable: " + failure.reason();
-            return new Settings(BlobCheck.statusOf(failure), new byte[0], problem);
-        }
     }
 }

@@ -1,5 +1,6 @@
 package dev.waybill.transfer.engine;
 
+import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,6 +20,13 @@ public final class Faults {
         check.findings().forEach(run::report);
         if (check.hasOnlyIoErrors()) {
             ioErrors.addAndGet(check.findings().size());
+        }
+    }
+
+    public void report(Finding error, boolean isIoError) {
+        run.report(error);
+        if (isIoError) {
+            countIoError();
         }
     }
 

@@ -24,6 +24,7 @@ import java.security.MessageDigest;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A drive's manifest, held open so that every pass over it reads the same file. */
 public final class ManifestFile implements Closeable {
@@ -52,9 +53,19 @@ public final class ManifestFile implements Closeable {
                 .toList();
         return !imports.isEmpty()
                 ? imports
-                : names.stream()
-                        .filter(name -> name.toLowerCase(Locale.ROOT).endsWith(EXPORT_ENDING))
-                        .toList();
+                : names.stream().filter(ManifestFile::isExport).toList();
+    }
+
+    /** Like {@link #namesIn(Folder)}, but the export manifest that bears the drive's own id outranks every other. */
+    public static List<String> namesIn(Folder root, @Nullable String driveId) throws IOException {
+        List<String> own = root.list().stream()
+                .filter(name -> driveId != null && name.equalsIgnoreCase(driveId + EXPORT_ENDING))
+                .toList();
+        return own.isEmpty() ? namesIn(root) : own;
+    }
+
+    private static boolean isExport(String name) {
+        return name.toLowerCase(Locale.ROOT).endsWith(EXPORT_ENDING);
     }
 
     /** Whether a path on a drive is the import manifest, finished or not. */
@@ -68,19 +79,16 @@ public final class ManifestFile implements Closeable {
         if (named != null) {
             return openNamed(named, drive);
         }
-        List<String> names = namesIn(drive.root());
+        List<String> names = namesIn(drive.root(), drive.id());
         if (names.isEmpty()) {
             throw Failure.damaged(drive.name() + " holds no " + IMPORT_NAME + " and no *" + EXPORT_ENDING
                     + ". Name the root of a mounted drive whose preparation ran to the end");
         }
-        List<String> own = names.stream()
-                .filter(name -> name.equalsIgnoreCase(drive.id() + EXPORT_ENDING))
-                .toList();
-        if (names.size() > 1 && own.size() != 1) {
+        if (names.size() > 1) {
             throw Failure.usage(drive.name() + " holds several manifests: " + String.join(", ", names)
                     + ". Choose one with --manifest");
         }
-        return open(drive.root(), names.size() > 1 ? own.getFirst() : names.getFirst());
+        return open(drive.root(), names.getFirst());
     }
 
     public static ManifestFile open(Folder root, String name) throws IOException {

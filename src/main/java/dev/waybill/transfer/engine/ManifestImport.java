@@ -86,12 +86,21 @@ public final class ManifestImport {
         }
         if (!known) {
             Provenance unknown = new Provenance("", "", looksLikeACopy(blob), 0);
-            record.put(new StoredBlob(0, State.LISTED, true, StoredBlob.UNKNOWN, entry.list(), blob, unknown));
+            record.put(new StoredBlob(0, State.LISTED, false, StoredBlob.UNKNOWN, entry.list(), blob, unknown));
         }
     }
 
-    /** A copy lies in its container's folder. A file elsewhere may be the user's only one, hashed in place. */
+    /**
+     * A copy lies in its container's folder, as deep as its blob's path. Any other file may be the user's only one,
+     * hashed in place.
+     */
     private static boolean looksLikeACopy(Blob blob) {
-        return blob.filePath().startsWith(FilePaths.fromRelative(BlobPaths.container(blob.blobPath()) + "/"));
+        String path = Objects.requireNonNullElse(FilePaths.toRelative(blob.filePath()), "");
+        String folder = BlobPaths.container(blob.blobPath()) + "/";
+        return path.startsWith(folder) && (depth(path) == depth(blob.blobPath()) || path.startsWith(folder + "~long/"));
+    }
+
+    private static long depth(String path) {
+        return path.chars().filter(c -> c == '/').count();
     }
 }

@@ -23,7 +23,7 @@ public final class PackHead implements BlobReader.Receiver {
     public interface Listener {
         void read(Pack pack) throws IOException;
 
-        void failed(String reason);
+        void failed(String reason, boolean isIoError);
     }
 
     public PackHead(Blob blob, Listener listener) {
@@ -55,7 +55,7 @@ public final class PackHead implements BlobReader.Receiver {
                         }
 
                         @Override
-                        public void failed(String reason) {
+                        public void failed(String reason, boolean isIoError) {
                             run.report(Finding.warning("pack-unreadable", path, "its files are unknown: " + reason));
                         }
                     }));
@@ -88,14 +88,15 @@ public final class PackHead implements BlobReader.Receiver {
         byte[] bytes = start;
         start = new byte[0];
         if (!check.isOpen() || !check.badRanges().isEmpty()) {
-            listener.failed("the start of the pack, which lists them, is damaged or cannot be read");
+            listener.failed(
+                    "the start of the pack, which lists them, is damaged or cannot be read", check.hasOnlyIoErrors());
             return;
         }
         Pack pack;
         try {
             pack = Pack.read(bytes, blob.length());
         } catch (FormatException fault) {
-            listener.failed(Errors.message(fault));
+            listener.failed(Errors.message(fault), false);
             return;
         }
         listener.read(pack);

@@ -106,8 +106,7 @@ public final class TransferDrive implements Closeable {
     }
 
     public @Nullable String serial() {
-        Disk disk = volume == null ? null : volume.disk();
-        return disk == null ? null : disk.serial();
+        return volume == null ? null : volume.serial();
     }
 
     /** The id that the user gave, else the serial. */
@@ -134,10 +133,15 @@ public final class TransferDrive implements Closeable {
         if (root.space().readOnly()) {
             throw Failure.refused(name() + " is mounted read-only. Mount it for writing, and run the command again");
         }
+        lock();
+        dislocker = Dislocker.below(path());
+    }
+
+    /** Like {@link #lockForWriting}, for a dry run, whose drive may be mounted read-only. */
+    public void lock() throws IOException {
         if (!root.tryLock()) {
             throw Failure.refused(name() + " is being written by another run of Waybill. Wait for it to end");
         }
-        dislocker = Dislocker.below(path());
     }
 
     /** Makes all that was written to a locked drive durable, down to the medium. */

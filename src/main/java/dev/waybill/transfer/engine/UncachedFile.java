@@ -1,10 +1,15 @@
 package dev.waybill.transfer.engine;
 
+import dev.waybill.format.manifest.Range;
+import dev.waybill.hash.Md5;
 import dev.waybill.io.Buffers;
 import dev.waybill.io.Errno;
+import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
 import dev.waybill.io.SystemFailure;
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.security.MessageDigest;
 
 /** Reads a file past the page cache. Where the file system has no direct I/O, it drops the cached pages instead. */
 public final class UncachedFile {
@@ -28,8 +33,15 @@ public final class UncachedFile {
         return memory.asSlice(lead, Math.clamp(count - lead, 0, length));
     }
 
-    public long size() throws SystemFailure {
-        return file.size();
+    /** The MD5 of what the file has of a range of any length, read through memory for a block's {@link #window}. */
+    public Md5 hash(MemorySegment memory, long position, long length, Meter meter) throws IOException {
+        MessageDigest digest = Md5.newDigest();
+        long end = Math.min(position + length, file.size());
+        for (long at = position; at < end; at += Range.MAX_LENGTH) {
+            meter.checkCancelled();
+            digest.update(read(memory, at, Math.min(Range.MAX_LENGTH, end - at)).asByteBuffer());
+        }
+        return Md5.fromBytes(digest.digest());
     }
 
     public boolean isDirect() {

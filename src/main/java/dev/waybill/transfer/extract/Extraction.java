@@ -12,6 +12,7 @@ import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
+import dev.waybill.transfer.Spellings;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -23,6 +24,7 @@ public final class Extraction implements Closeable {
     private final Folder root;
     private final Run run;
     private final PendingFiles pending;
+    private final Spellings spellings;
     private Outcome outcome = Outcome.OK;
     private long files;
     private long bytes;
@@ -46,6 +48,7 @@ public final class Extraction implements Closeable {
     private Extraction(Folder root, Run run) throws SystemFailure {
         this.root = root;
         this.run = run;
+        this.spellings = new Spellings(root);
         this.pending = new PendingFiles(root, new PendingFiles.Listener() {
             @Override
             public void placed(String path, long size) {
@@ -84,6 +87,7 @@ public final class Extraction implements Closeable {
     }
 
     public PendingFiles.Pending create(String path) throws SystemFailure {
+        spellings.claim(path);
         return pending.create(path);
     }
 
@@ -113,10 +117,11 @@ public final class Extraction implements Closeable {
         report(Finding.error(code, path, "not written: " + why), result);
     }
 
-    /** Reports an error. Of the results given, damage outweighs the others. */
+    /** Reports an error. Of the results given, damage outweighs the others, and any outweighs a partial one. */
     public void report(Finding error, Outcome result) {
         run.report(error);
-        outcome = outcome == Outcome.DAMAGED ? outcome : result;
+        boolean stays = outcome == Outcome.DAMAGED || (outcome != Outcome.OK && result == Outcome.PARTIAL);
+        outcome = stays ? outcome : result;
     }
 
     /** Makes everything durable, and reports the names that matched nothing and the summary. */

@@ -1,11 +1,10 @@
 package dev.waybill.transfer.keep;
 
-import dev.waybill.io.Failure;
+import dev.waybill.io.Futures;
 import dev.waybill.io.Meter;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -48,24 +47,7 @@ final class BlockGroups {
             }
         }
         for (Future<Boolean> worker : workers) {
-            await(worker);
-        }
-    }
-
-    /** A task's result, or its own exception. */
-    static <T> T await(Future<T> task) throws IOException {
-        try {
-            return task.get();
-        } catch (InterruptedException interrupt) {
-            Thread.currentThread().interrupt();
-            throw new Failure(Failure.Kind.INTERRUPTED, "interrupted", interrupt);
-        } catch (ExecutionException wrapper) {
-            switch (wrapper.getCause()) {
-                case IOException failure -> throw failure;
-                case RuntimeException failure -> throw failure;
-                case Error failure -> throw failure;
-                case null, default -> throw new IllegalStateException(wrapper);
-            }
+            Futures.await(worker);
         }
     }
 }

@@ -4,6 +4,7 @@ import dev.waybill.format.FormatException;
 import dev.waybill.format.keep.KeepCollection;
 import dev.waybill.format.keep.Locator;
 import dev.waybill.io.Buffers;
+import dev.waybill.io.Futures;
 import dev.waybill.io.RelativePaths;
 import dev.waybill.transfer.Run;
 import java.io.IOException;
@@ -112,13 +113,6 @@ public final class CollectionBuilder implements AutoCloseable {
         }
     }
 
-    /** Adds a folder that may stay empty. */
-    public void addFolder(String path) throws FormatException {
-        requireNoFile();
-        checkFree(path);
-        remember(path);
-    }
-
     /** Waits until every block is durable. */
     public StoredCollection finish() throws IOException {
         requireNoFile();
@@ -127,12 +121,9 @@ public final class CollectionBuilder implements AutoCloseable {
         }
         List<Locator> locators = new ArrayList<>();
         for (Future<Locator> block : blocks) {
-            locators.add(BlockGroups.await(block));
+            locators.add(Futures.await(block));
         }
         KeepCollection collection = new KeepCollection();
-        for (String folder : folders) {
-            collection.addFolder(folder);
-        }
         for (Packing.Place place : places) {
             place.addTo(collection, locators);
         }
@@ -164,7 +155,7 @@ public final class CollectionBuilder implements AutoCloseable {
     private MemorySegment buffer() throws IOException {
         int number = blocks.size();
         if (number >= BUFFERS) {
-            BlockGroups.await(blocks.get(number - BUFFERS));
+            Futures.await(blocks.get(number - BUFFERS));
         } else if (number == buffers.size()) {
             buffers.add(Buffers.allocate(arena, blockSize));
         }

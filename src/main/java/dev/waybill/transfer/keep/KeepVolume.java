@@ -53,21 +53,6 @@ public final class KeepVolume implements Closeable {
                 : open(path);
     }
 
-    /** Reads a whole block into the start of a buffer. A wrong size or MD5 is a {@link BadBlock}. */
-    public MemorySegment read(Locator locator, MemorySegment buffer) throws IOException {
-        MemorySegment bytes = buffer.asSlice(0, locator.size());
-        try (StoredBlock block = block(locator)) {
-            if (locator.size() > 0) {
-                block.read(bytes, 0);
-            }
-            Md5 found = Md5.of(bytes);
-            if (!found.equals(locator.digest())) {
-                throw block.damaged("has the MD5 " + found.lowerHex());
-            }
-        }
-        return bytes;
-    }
-
     /** Stores a block durably, unless a sound copy is there. It counts no progress. */
     public Locator store(MemorySegment bytes, Run run) throws IOException {
         if (bytes.byteSize() > Locator.MAX_SIZE) {
@@ -89,10 +74,7 @@ public final class KeepVolume implements Closeable {
         try (Folder folder = root.createFolder("manifests")) {
             // Two writers of one manifest would share its temporary name.
             folder.lock(meter);
-            try (DurableFile file = DurableFile.create(folder, name, DurableFile.SHARED)) {
-                file.output().write(collection.manifest().getBytes(UTF_8));
-                file.commit();
-            }
+            DurableFile.write(folder, name, collection.manifest().getBytes(UTF_8), DurableFile.SHARED);
             root.sync();
             return folder.describe(name);
         }

@@ -7,8 +7,6 @@ import dev.waybill.hash.Md5;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
-import dev.waybill.io.Folder;
-import dev.waybill.io.SystemFailure;
 import dev.waybill.io.TreeWalk;
 import dev.waybill.store.DriveRecord.Selection;
 import dev.waybill.store.Store;
@@ -31,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * Finds out what a drive really holds, before a plan relies on it. The drive outranks the catalogue, which is corrected
  * to match. The drive itself is only read.
  */
-final class Audit implements TreeWalk.Visitor {
+final class Audit {
     /** FAT keeps times in steps of two seconds. */
     private static final long TIME_TOLERANCE = 2_000_000_000L;
 
@@ -50,14 +48,14 @@ final class Audit implements TreeWalk.Visitor {
         this.files = new DriveFiles(target.root);
     }
 
-    static void run(Target target, Run run) throws IOException {
+    static void run(Target target, boolean inPlace, Run run) throws IOException {
         Audit audit = new Audit(target, run);
         target.record.requireAllRows();
         audit.readManifest();
         target.record.forEach(Selection.ALL, audit::check);
         audit.applyCorrections();
         PackHead.learnAll(target.drive, target.record, run);
-        TreeWalk.walk(target.root, audit);
+        TreeWalk.walk(target.root, new DriveWalk(target, audit.temporaries, inPlace, run.meter()));
     }
 
     private void readManifest() throws IOException {
@@ -159,7 +157,7 @@ final class Audit implements TreeWalk.Visitor {
         boolean learned = stored.modified() == StoredBlob.UNKNOWN;
         Provenance was = stored.provenance();
         Provenance now = new Provenance(was.origin(), learned ? "" : Versions.TOUCHED, was.owned(), 0);
-        return new StoredBlob(stored.id(), stored.state(), learned, info.modified(), stored.list(), stored.blob(), now);
+        return new StoredBlob(stored.id(), stored.state(), false, info.modified(), stored.list(), stored.blob(), now);
     }
 
     private boolean has(@Nullable HashedPath settings) throws IOException {
@@ -187,32 +185,6 @@ final class Audit implements TreeWalk.Visitor {
                 }
             });
             corrections.clear();
-        }
-    }
-
-    @Override
-    public boolean enter(String path) throws IOException {
-        run.meter().checkCancelled();
-        target.names.noteFolder(path);
-        return !TransferDrive.isSystemFolder(path);
-    }
-
-    @Override
-    public void file(Folder parent, String path, Folder.Entry entry) throws IOException {
-        target.names.noteFile(path);
-        boolean isOurs = entry.name().startsWith(".") && DurableFile.isTemporary(path);
-        if (isOurs && !temporaries.contains(path) && !target.recordedFiles.contains(path)) {
-            FileInfo info = parent.find(entry.name());
-            target.debris.add(path);
-            target.room.add(info == null ? 0 : info.allocated());
-        }
-    }
-
-    @Override
-    public void unreadable(String path, SystemFailure failure) throws IOException {
-        // Another user's folder is no obstacle until a blob belongs in it.
-        if (!failure.concernsOneName()) {
-            throw failure;
         }
     }
 }

@@ -94,7 +94,7 @@ final class Copy {
                 list.load().blobPath(item),
                 FilePaths.fromRelative(task.path()),
                 list.packing() == null ? null : Pack.clientData(list.packing().time()),
-                item.snapshot(),
+                null,
                 item.length(),
                 list.load().disposition(),
                 task.type(),

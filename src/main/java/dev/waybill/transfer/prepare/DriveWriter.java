@@ -97,6 +97,7 @@ final class DriveWriter implements Closeable {
         }
         if (done.pack != null) {
             packs.put(done.list.load().blobPath(done.item), done.pack);
+            tally.atHand.add(done.list.load().blobPath(done.item));
         }
         close();
         stage(metadata);

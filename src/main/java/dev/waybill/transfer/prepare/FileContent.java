@@ -36,7 +36,7 @@ final class FileContent implements Content {
     }
 
     static Item describe(String name, String locator, FileInfo info, long dataBytes) {
-        return new Item(name, null, null, info.size(), dataBytes, info.modified(), stamp(info), locator);
+        return new Item(name, null, info.size(), dataBytes, info.modified(), stamp(info), locator);
     }
 
     /** The bytes outside holes. The allocated size would be too few on a file system that compresses. */
@@ -53,6 +53,11 @@ final class FileContent implements Content {
     /** The change time is there because a program can set a file's modification time back. */
     private static String stamp(FileInfo info) {
         return info.size() + ":" + info.modified() + ":" + info.changed();
+    }
+
+    /** Whether it was to be read past the cache, and the file system cannot do that. */
+    boolean missedBypass() {
+        return uncached != null && !uncached.isDirect();
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.waybill.transfer.prepare;
 
+import dev.waybill.io.DurableFile;
 import dev.waybill.io.Errno;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
@@ -130,8 +131,26 @@ public final class FileSource implements Source {
         @Override
         public boolean enter(String relative) throws IOException {
             scan.checkCancelled();
-            boolean isNotData = TransferDrive.isSystemFolder(relative) || relative.equals(TransferDrive.OWN_FOLDER);
-            return !(inPlace && isNotData) && scan.enters(relative);
+            if (inPlace && TransferDrive.isSystemFolder(relative)) {
+                noteSystemFolder(relative);
+                return false;
+            }
+            return !(inPlace && relative.equals(TransferDrive.OWN_FOLDER)) && scan.enters(relative);
+        }
+
+        /** What fsck has recovered, or someone has deleted by mistake, lies in such a folder. */
+        private void noteSystemFolder(String relative) throws IOException {
+            try (Folder system = folder.folder(relative)) {
+                if (system.entries().isEmpty()) {
+                    return;
+                }
+            } catch (SystemFailure failure) {
+                if (!failure.concernsOneName()) {
+                    throw failure;
+                }
+            }
+            String message = "left out: the operating system keeps this folder. Move out of it what is to be sent";
+            scan.run().report(Finding.note("system-folder", folder.describe(relative), message));
         }
 
         @Override
@@ -139,7 +158,10 @@ public final class FileSource implements Source {
             if ((inPlace && ManifestFile.isManifestOrItsDraft(relative)) || !scan.takes(relative)) {
                 return;
             }
-            if (entry.type() == FileInfo.Type.FILE) {
+            if (inPlace && entry.name().startsWith(".") && DurableFile.isTemporary(relative)) {
+                String message = "left out: it is an unfinished file of another run of Waybill";
+                scan.leftOut(Finding.warning("unfinished-file", folder.describe(relative), message));
+            } else if (entry.type() == FileInfo.Type.FILE) {
                 add(scan, parent, relative, relative);
             } else {
                 String code = entry.type() == FileInfo.Type.LINK ? "link" : "special-file";

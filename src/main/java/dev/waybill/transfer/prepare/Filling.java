@@ -48,16 +48,23 @@ final class Filling {
             copy(lists);
         }
         boolean unread = readBack && record.totals(Selection.UNCHECKED).blobs() > 0;
-        boolean otherCredential = target.present != null && !Objects.equals(target.present.credential(), credential);
-        boolean outOfDate = otherCredential
-                || record.manifestHash() == null
-                || record.totals(Selection.UNSEALED).blobs() > 0;
-        if (unread || outOfDate) {
+        if (unread) {
             target.drive.sync();
-            if (readBack) {
-                ReadBack.run(target, tally);
+            ReadBack.run(target, tally);
+        }
+        Md5 present = record.manifestHash();
+        boolean otherCredential = target.present != null && !Objects.equals(target.present.credential(), credential);
+        if (present == null
+                || otherCredential
+                || record.totals(Selection.UNSEALED).blobs() > 0) {
+            if (!unread) {
+                target.drive.sync();
             }
             seal();
+        } else if (unread) {
+            // The manifest stays as it is: another tool may have written it, and its MD5 may be in an order.
+            ManifestSeal.readBack(target, present);
+            record.markListed(true);
         }
         return describe();
     }
@@ -99,16 +106,17 @@ final class Filling {
 
     private void copy(List<LoadedList> lists) throws IOException {
         boolean inPlace = lists.stream().allMatch(list -> FileSource.isInPlace(list.source()));
+        String cached = null;
         if (inPlace) {
             target.drive.sync();
-            String cached = Drives.ofHost().bypassLowerCaches(target.drive.path());
-            if (cached != null) {
-                String message = "what is hashed may come from memory and not from the medium: " + cached;
-                tally.run.report(Finding.warning("cache-not-bypassed", target.drive.name(), message));
-            }
+            cached = Drives.ofHost().bypassLowerCaches(target.drive.path());
         }
         meter.phase(inPlace ? "hashing" : "copying", target.plannedBytes + target.scatteredBytes);
-        Copier.run(target, lists, tally);
+        if (!Copier.run(target, lists, tally) || cached != null) {
+            String message = "what was hashed may have come from memory and not from the medium: "
+                    + Objects.requireNonNullElse(cached, "this file system has no direct I/O");
+            tally.run.report(Finding.warning("cache-not-bypassed", target.drive.name(), message));
+        }
     }
 
     private void seal() throws IOException {

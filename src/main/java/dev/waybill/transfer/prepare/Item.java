@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record Item(
         String name,
-        @Nullable String snapshot,
         @Nullable BlobType type,
         long length,
         long dataBytes,
@@ -27,7 +26,6 @@ public record Item(
 
     void writeTo(DataOutput out) throws IOException {
         out.writeUTF(name);
-        out.writeUTF(snapshot == null ? "" : snapshot);
         out.writeLong(length);
         out.writeLong(dataBytes);
         out.writeLong(modified);
@@ -36,16 +34,6 @@ public record Item(
     }
 
     static Item readFrom(DataInput in, BlobType type) throws IOException {
-        String name = in.readUTF();
-        String snapshot = in.readUTF();
-        return new Item(
-                name,
-                snapshot.isEmpty() ? null : snapshot,
-                type,
-                in.readLong(),
-                in.readLong(),
-                in.readLong(),
-                in.readUTF(),
-                in.readUTF());
+        return new Item(in.readUTF(), type, in.readLong(), in.readLong(), in.readLong(), in.readUTF(), in.readUTF());
     }
 }

@@ -4,7 +4,6 @@ import dev.waybill.drive.Drives;
 import dev.waybill.format.manifest.Credential;
 import dev.waybill.format.manifest.Header;
 import dev.waybill.format.manifest.ManifestWriter;
-import dev.waybill.format.manifest.Range;
 import dev.waybill.hash.Md5;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
@@ -12,6 +11,7 @@ import dev.waybill.io.LargeBuffer;
 import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
 import dev.waybill.store.DriveRecord.Selection;
+import dev.waybill.transfer.engine.HashPipeline;
 import dev.waybill.transfer.engine.UncachedFile;
 import java.io.IOException;
 import java.security.DigestOutputStream;
@@ -49,8 +49,7 @@ final class ManifestSeal {
             Md5 hash = Md5.fromBytes(digest.digest());
             target.drive.sync(file.file());
             if (readBack) {
-                Drives.ofHost().bypassLowerCaches(target.drive.path());
-                requireHash(file.file(), hash);
+                requireHash(target, file.file(), hash);
             }
             file.commit();
             target.drive.sync(target.root);
@@ -58,17 +57,20 @@ final class ManifestSeal {
         }
     }
 
-    private static void requireHash(OpenFile file, Md5 expected) throws IOException {
-        MessageDigest digest = Md5.newDigest();
-        UncachedFile uncached = new UncachedFile(file);
-        try (LargeBuffer buffer = new LargeBuffer(Range.MAX_LENGTH)) {
-            long size = file.size();
-            for (long at = 0; at < size; at += Range.MAX_LENGTH) {
-                digest.update(uncached.read(buffer.memory(), at, Math.min(Range.MAX_LENGTH, size - at))
-                        .asByteBuffer());
-            }
+    /** Reads the drive's manifest past the cache. */
+    static void readBack(Target target, Md5 expected) throws IOException {
+        try (OpenFile file = target.root.read(target.manifestName)) {
+            requireHash(target, file, expected);
         }
-        if (!Md5.fromBytes(digest.digest()).equals(expected)) {
+    }
+
+    private static void requireHash(Target target, OpenFile file, Md5 expected) throws IOException {
+        Drives.ofHost().bypassLowerCaches(target.drive.path());
+        Md5 found;
+        try (LargeBuffer buffer = new LargeBuffer(HashPipeline.MAX_RESERVATION)) {
+            found = new UncachedFile(file).hash(buffer.memory(), 0, file.size(), new Meter());
+        }
+        if (!found.equals(expected)) {
             throw Failure.damaged(file.name() + ": the drive gave back something else than was written. Run the"
                     + " command again; if this recurs, do not trust the drive");
         }

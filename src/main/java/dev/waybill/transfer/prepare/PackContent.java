@@ -6,6 +6,7 @@ import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.pack.Pack;
 import dev.waybill.format.pack.PackIndex;
 import dev.waybill.hash.Fingerprints;
+import dev.waybill.io.Failure;
 import dev.waybill.io.LargeBuffer;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -51,14 +52,7 @@ final class PackContent implements Content {
     public Item item() {
         long length = head.byteSize() + bodyBytes;
         return new Item(
-                planned.name(),
-                null,
-                BlobType.BLOCK,
-                length,
-                length,
-                planned.modified(),
-                planned.stamp(),
-                planned.locator());
+                planned.name(), BlobType.BLOCK, length, length, planned.modified(), planned.stamp(), planned.locator());
     }
 
     @Override
@@ -88,7 +82,8 @@ final class PackContent implements Content {
         byte[] record = new byte[(int) Math.min(Amar.MAX_RECORD, body.memory().byteSize())];
         int ioFailures = 0;
         try (LargeBuffer scratch = new LargeBuffer(body.memory().byteSize())) {
-            for (Item file : files) {
+            for (int index = 0; index < files.size(); index++) {
+                Item file = files.get(index);
                 tally.run.meter().checkCancelled();
                 Item read;
                 try {
@@ -97,6 +92,7 @@ final class PackContent implements Content {
                 } catch (IOException failure) {
                     if (tally.leaveOutUnreadable(load.blobPath(file), failure)
                             && ++ioFailures >= Copier.MOST_IO_FAILURES) {
+                        giveUp(files.subList(index + 1, files.size()), load, tally, failure);
                         throw failure;
                     }
                     continue;
@@ -109,6 +105,17 @@ final class PackContent implements Content {
             }
         }
         head = MemorySegment.ofArray(Pack.head(planned.name(), index()));
+    }
+
+    /** Names the files that were read already, and those that were still to come. */
+    private void giveUp(List<Item> unread, Load load, Tally tally, IOException cause) throws IOException {
+        Failure failure = new Failure(Failure.Kind.IO, "its pack was given up, as the source keeps failing", cause);
+        for (PackIndex.Member member : members) {
+            tally.leaveOutUnreadable(member.blobPath(load.blobPath(planned)), failure);
+        }
+        for (Item file : unread) {
+            tally.leaveOutUnreadable(load.blobPath(file), failure);
+        }
     }
 
     /** Returns the file as it was read, or null where it changed meanwhile, or has outgrown the pack. */

@@ -88,8 +88,7 @@ final class Packer {
             throw Failure.usage(blobPath + " cannot be the name of a pack: " + problem + ". Shorten the prefix");
         }
         String version = Versions.of(list, blobPath, BlobType.BLOCK, pack.stamp());
-        Placement.Candidate candidate =
-                new Placement.Candidate(list, pack, blobPath, blobPath, BlobType.BLOCK, version);
+        Placement.Candidate candidate = new Placement.Candidate(list, pack, blobPath, BlobType.BLOCK, version);
         if (placement.continueEarlier(candidate) || placement.place(candidate)) {
             claim(list, packing.filesOf(pack), version);
         }

@@ -56,10 +56,7 @@ final class Packing implements Closeable {
 
     /** Whether an item is of the kind that is packed. */
     boolean suits(Item item, BlobType type) {
-        return item.length() <= load.source().packLimit()
-                && type == BlobType.BLOCK
-                && item.snapshot() == null
-                && !Pack.isNamed(item.name());
+        return item.length() <= load.source().packLimit() && type == BlobType.BLOCK && !Pack.isNamed(item.name());
     }
 
     /** Whether the pack in hand must be closed before it takes this item. */
@@ -84,7 +81,7 @@ final class Packing implements Closeable {
         }
         long length = HEAD_BYTES + indexBytes + bodyBytes;
         String name = Pack.name(time, series, ++packs);
-        Item pack = new Item(name, null, BlobType.BLOCK, length, length, time, STAMP, start + ":" + files);
+        Item pack = new Item(name, BlobType.BLOCK, length, length, time, STAMP, start + ":" + files);
         start = members.end();
         files = 0;
         bodyBytes = 0;

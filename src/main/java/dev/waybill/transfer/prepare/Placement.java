@@ -28,7 +28,7 @@ final class Placement {
 
     private String lastFolder = "";
 
-    record Candidate(LoadedList list, Item item, String blobPath, String title, BlobType type, String version) {
+    record Candidate(LoadedList list, Item item, String blobPath, BlobType type, String version) {
         boolean isInPlace() {
             return FileSource.isInPlace(list.source());
         }
@@ -48,7 +48,7 @@ final class Placement {
                 continue;
             }
             for (StoredBlob earlier : target.record.at(candidate.blobPath())) {
-                if (!Objects.equals(earlier.blob().snapshot(), candidate.item().snapshot())) {
+                if (earlier.blob().snapshot() != null) {
                     continue;
                 }
                 if (!continued && goOn(target, earlier, candidate)) {
@@ -124,7 +124,7 @@ final class Placement {
         if (!origin.isEmpty() && !origin.equals(candidate.list().source().identity())) {
             String message =
                     "the file from " + candidate.list().source().identity() + " replaces the one from " + origin;
-            tally.run.report(Finding.warning("replaced", candidate.title(), message));
+            tally.run.report(Finding.warning("replaced", candidate.blobPath(), message));
         }
     }
 
@@ -164,16 +164,14 @@ final class Placement {
                 }
                 return info != null;
             };
-            String wanted =
-                    item.snapshot() == null ? candidate.blobPath() : candidate.blobPath() + "@" + item.snapshot();
             path = candidate.isInPlace()
                     ? target.names.allocateAside(item.locator(), leftover)
-                    : target.names.allocate(wanted, leftover);
+                    : target.names.allocate(candidate.blobPath(), leftover);
         }
-        if (!path.equals(candidate.blobPath()) && item.snapshot() == null) {
+        if (!path.equals(candidate.blobPath())) {
             String message = "keeps its name, but is stored as " + FilePaths.fromRelative(path)
                     + ": its own path is taken, or is one that Windows cannot hold";
-            tally.run.report(Finding.note("safe-file-path", candidate.title(), message));
+            tally.run.report(Finding.note("safe-file-path", candidate.blobPath(), message));
         }
         add(target, candidate, kind[0], path, 0);
     }
@@ -222,7 +220,7 @@ final class Placement {
         if (targets.stream()
                 .allMatch(target -> target.room.dataCost(item, candidate.type()) > target.room.capacity())) {
             String message = "at " + Sizes.format(item.length()) + " it needs a larger drive: a blob lies on one drive";
-            tally.run.report(Finding.warning("larger-than-drive", candidate.title(), message));
+            tally.run.report(Finding.warning("larger-than-drive", candidate.blobPath(), message));
         }
     }
 

@@ -1,10 +1,8 @@
 package dev.waybill.transfer.prepare;
 
-import dev.waybill.format.manifest.Blob;
 import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.pack.Pack;
-import dev.waybill.hash.Fingerprints;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Meter;
 import dev.waybill.io.Sizes;
@@ -22,7 +20,6 @@ final class Planner {
     private final Tally tally;
     private final Meter meter;
     private final Placement placement;
-    private final Fingerprints titles = new Fingerprints();
     private @Nullable Packer packer;
     private long obstacles;
 
@@ -47,7 +44,7 @@ final class Planner {
         }
         for (Target target : targets) {
             target.record.forEach(Selection.WITHDRAWN, stored -> {
-                if (!titles.contains(stored.blob().title())) {
+                if (!tally.atHand.contains(stored.blob().title())) {
                     String message = "dropped from the manifest of " + target.id + ": "
                             + stored.blob().filePath()
                             + " is missing or incomplete"
@@ -77,45 +74,43 @@ final class Planner {
 
     private boolean needs(LoadedList list, Item item) {
         String blobPath = list.load().blobPath(item);
-        String title = Blob.title(blobPath, item.snapshot());
         BlobType type = list.load().typeOf(item);
         if (packer != null && list.packing() != null && packer.takes(list.packing(), item, blobPath, type)) {
             return packer.needs(item, blobPath);
         }
-        String version = Versions.of(list, title, type, item.stamp());
-        return !isOnTarget(list, item, title, type, version)
+        String version = Versions.of(list, blobPath, type, item.stamp());
+        return !isOnTarget(list, item, blobPath, type, version)
                 && (targets.stream().anyMatch(target -> target.recorded.contains(blobPath))
                         || !shipment.holdsElsewhere(version));
     }
 
     private void decide(LoadedList list, Item item) throws IOException {
         String blobPath = list.load().blobPath(item);
-        String title = Blob.title(blobPath, item.snapshot());
         BlobType type = list.load().typeOf(item);
-        if (!canBeBlob(list, item, blobPath, title, type)) {
+        if (!canBeBlob(list, item, blobPath, type)) {
             return;
         }
         if (packer != null && list.packing() != null && packer.takes(list.packing(), item, blobPath, type)) {
             packer.add(list, list.packing(), item, blobPath);
             return;
         }
-        String version = Versions.of(list, title, type, item.stamp());
-        if (isOnTarget(list, item, title, type, version)) {
+        String version = Versions.of(list, blobPath, type, item.stamp());
+        if (isOnTarget(list, item, blobPath, type, version)) {
             tally.unchanged.add(item.length());
             return;
         }
-        Placement.Candidate candidate = new Placement.Candidate(list, item, blobPath, title, type, version);
+        Placement.Candidate candidate = new Placement.Candidate(list, item, blobPath, type, version);
         if (placement.continueEarlier(candidate)) {
             return;
         }
         if (shipment.holdsElsewhere(version)) {
             tally.elsewhere.add(item.length());
         } else if (placement.place(candidate)) {
-            shipment.warnOfOlderVersion(title, tally.run);
+            shipment.warnOfOlderVersion(blobPath, tally.run);
         }
     }
 
-    private boolean canBeBlob(LoadedList list, Item item, String blobPath, String title, BlobType type) {
+    private boolean canBeBlob(LoadedList list, Item item, String blobPath, BlobType type) {
         String nameProblem = BlobPaths.problem(blobPath);
         if (nameProblem != null) {
             String message = "left out: " + nameProblem + ". Rename it in "
@@ -125,22 +120,22 @@ final class Planner {
         }
         if (blobPath.indexOf('\\') >= 0) {
             String message = "Azure may take the backslash in this name for a slash, and 'waybill upload' refuses it";
-            tally.run.report(Finding.warning("backslash", title, message));
+            tally.run.report(Finding.warning("backslash", blobPath, message));
         }
         String lengthProblem = type.lengthProblem(item.length());
         if (lengthProblem != null) {
-            obstacle("bad-size", title, lengthProblem + ". " + remedy(type, item.length()));
+            obstacle("bad-size", blobPath, lengthProblem + ". " + remedy(type, item.length()));
         }
-        boolean isFirst = titles.add(title);
+        boolean isFirst = tally.atHand.add(blobPath);
         if (!isFirst) {
             String message = "two files would become this blob, the second from "
                     + list.source().identity() + ". Give the sources different prefixes";
-            obstacle("repeated-blob", title, message);
+            obstacle("repeated-blob", blobPath, message);
         }
         return lengthProblem == null && isFirst;
     }
 
-    private boolean isOnTarget(LoadedList list, Item item, String title, BlobType type, String version) {
+    private boolean isOnTarget(LoadedList list, Item item, String blobPath, BlobType type, String version) {
         for (Target target : targets) {
             if (!target.recorded.isEmpty() && target.versions.contains(version)) {
                 return true;
@@ -148,7 +143,7 @@ final class Planner {
             // In place, the file on the drive is the source, and would always match itself.
             if (!target.recorded.isEmpty() && !FileSource.isInPlace(list.source())) {
                 String time = Versions.timeStamp(item.length(), item.modified());
-                if (target.versions.contains(Versions.of(list, title, type, time))) {
+                if (target.versions.contains(Versions.of(list, blobPath, type, time))) {
                     return true;
                 }
             }

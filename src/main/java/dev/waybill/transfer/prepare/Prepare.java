@@ -34,12 +34,8 @@ public final class Prepare {
     private final List<LoadedList> lists = new ArrayList<>();
     private final List<Target> targets = new ArrayList<>();
 
-    /**
-     * How a preparation ended.
-     *
-     * @param remainingBytes the length of the blobs that found no room
-     */
-    public record Result(Outcome outcome, List<PreparedDrive> drives, long remainingBytes) {}
+    /** How a preparation ended. */
+    public record Result(Outcome outcome, List<PreparedDrive> drives) {}
 
     private Prepare(PrepareRequest request, Run run, Closer closer) {
         this.request = request;
@@ -79,7 +75,7 @@ public final class Prepare {
         // Errors outrank the need for a drive: a script that feeds drives while it gets 5 must not miss them.
         Outcome outcome = tally.faults.outcome();
         boolean needsDrive = tally.remaining.blobs > 0 && outcome == Outcome.OK;
-        return new Result(needsDrive ? Outcome.PARTIAL : outcome, prepared, tally.remaining.bytes);
+        return new Result(needsDrive ? Outcome.PARTIAL : outcome, prepared);
     }
 
     private List<TransferDrive> openDrives() throws IOException {
@@ -103,7 +99,11 @@ public final class Prepare {
                             + " lie one inside the other. For data that is on the drive already, use --in-place");
                 }
             }
-            drive.lockForWriting();
+            if (request.has(Option.DRY_RUN)) {
+                drive.lock();
+            } else {
+                drive.lockForWriting();
+            }
             drives.add(drive);
         }
         return drives;
@@ -128,7 +128,7 @@ public final class Prepare {
                 String message = "it is " + fileSystem + ", and the import service reads only NTFS";
                 run.report(Finding.warning("not-ntfs", drive.name(), message));
             }
-            Audit.run(target, run);
+            Audit.run(target, lists.stream().anyMatch(list -> FileSource.isInPlace(list.source())), run);
         }
     }
 

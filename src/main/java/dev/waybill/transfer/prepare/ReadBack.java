@@ -56,17 +56,32 @@ final class ReadBack {
     private void judge(StoredBlob stored, BlobCheck check) throws IOException {
         if (!check.isSound()) {
             tally.faults.report(check);
-            String message = "left out: the drive gave back something else. Run again to copy it anew; if this"
-                    + " recurs, do not trust the drive";
-            tally.leaveOut(Finding.warning("read-back-failed", stored.blob().title(), message));
-            target.record.setState(stored.id(), State.WITHDRAWN);
-            if (stored.provenance().owned() && !stored.provenance().stamp().equals(Versions.TOUCHED)) {
-                target.damaged.add(Placement.pathOf(stored));
-            }
+            withdraw(stored, check);
         }
         last = stored;
         if (System.nanoTime() - lastCheckpoint > CHECKPOINT_NANOS) {
             checkpoint();
+        }
+    }
+
+    /** Where the source is not at hand, the file on the drive may be the last copy, however damaged. */
+    private void withdraw(StoredBlob stored, BlobCheck check) throws IOException {
+        String title = stored.blob().title();
+        boolean isAtHand = tally.atHand.contains(title);
+        if (!isAtHand && check.hasOnlyIoErrors()) {
+            throw Failure.io(title + " could not be read back, and its source is not part of this run. Run the command"
+                    + " again, or give the blob up by deleting " + target.root.describe(Placement.pathOf(stored)));
+        }
+        String message = "left out: "
+                + (check.hasOnlyIoErrors() ? "it could not be read back. " : "the drive gave back something else. ")
+                + (isAtHand ? "Run again to copy it anew" : "Its file stays, as its source is not part of this run")
+                + "; if this recurs, do not trust the drive";
+        tally.leaveOut(Finding.warning("read-back-failed", title, message));
+        target.record.setState(stored.id(), State.WITHDRAWN);
+        if (isAtHand
+                && stored.provenance().owned()
+                && !stored.provenance().stamp().equals(Versions.TOUCHED)) {
+            target.damaged.add(Placement.pathOf(stored));
         }
     }
 

@@ -1,5 +1,7 @@
 package dev.waybill.transfer.prepare;
 
+import static dev.waybill.transfer.Mentions.mention;
+
 import dev.waybill.io.Sizes;
 import dev.waybill.transfer.Event;
 import java.util.ArrayList;
@@ -116,11 +118,5 @@ final class Reports {
 
     private static String amount(long blobs, long bytes) {
         return Sizes.count(blobs, "blob") + ", " + Sizes.format(bytes);
-    }
-
-    private static void mention(StringBuilder line, long count, String what) {
-        if (count > 0) {
-            line.append("; ").append(count).append(' ').append(what);
-        }
     }
 }

@@ -55,13 +55,10 @@ public final class SettingsFile {
         return new SettingsFile(kind, plain ? content : kind.write(settings));
     }
 
-    /** Puts the file on a drive, durably, unless it is there. */
+    /** Puts the file on a drive, unless it is there. Its folders are durable after the drive's next sync. */
     void ensureOn(Folder root) throws IOException {
         if (!isOn(root)) {
-            try (DurableFile file = DurableFile.create(root, path, DurableFile.SHARED)) {
-                file.output().write(content);
-                file.commit();
-            }
+            DurableFile.write(root, path, content, DurableFile.SHARED);
         }
     }
 

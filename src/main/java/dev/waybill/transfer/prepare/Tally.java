@@ -1,5 +1,6 @@
 package dev.waybill.transfer.prepare;
 
+import dev.waybill.hash.Fingerprints;
 import dev.waybill.io.Errors;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
@@ -19,6 +20,9 @@ final class Tally {
     final Count elsewhere = new Count();
     /** Those that found no room. */
     final Count remaining = new Count();
+
+    /** The titles of the blobs that this run's sources give, and so could give again. */
+    final Fingerprints atHand = new Fingerprints();
 
     final AtomicLong leftOut = new AtomicLong();
     long excluded;

@@ -81,7 +81,7 @@ final class Target implements Closeable {
 
     /** Refuses a drive that has a manifest of another kind, and returns the name of the one to write. */
     static String manifestName(TransferDrive drive, boolean export) throws IOException {
-        List<String> present = ManifestFile.namesIn(drive.root());
+        List<String> present = ManifestFile.namesIn(drive.root(), drive.id());
         String wanted = export
                 ? requireId(drive).replaceAll("[^\\w.-]", "_") + ManifestFile.EXPORT_ENDING
                 : ManifestFile.IMPORT_NAME;

@@ -12,7 +12,6 @@ import dev.waybill.transfer.engine.HashPipeline;
 import dev.waybill.transfer.engine.UncachedFile;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -66,22 +65,13 @@ final class Comparison implements AutoCloseable {
         List<MemorySegment> messages = new ArrayList<>();
         for (Range range : ranges) {
             if (range.length() > Range.MAX_LENGTH) {
-                return messages.isEmpty() ? List.of(hashLong(file, range)) : Md5Batch.hash(messages);
+                return messages.isEmpty()
+                        ? List.of(file.hash(lane(0), range.offset(), range.length(), meter))
+                        : Md5Batch.hash(messages);
             }
             messages.add(file.read(lane(messages.size()), range.offset(), range.length()));
         }
         return Md5Batch.hash(messages);
-    }
-
-    private Md5 hashLong(UncachedFile file, Range range) throws IOException {
-        MessageDigest digest = Md5.newDigest();
-        long end = Math.min(range.end(), range.offset() + file.size());
-        for (long at = range.offset(); at < end; at += Range.MAX_LENGTH) {
-            meter.checkCancelled();
-            digest.update(
-                    file.read(lane(0), at, Math.min(Range.MAX_LENGTH, end - at)).asByteBuffer());
-        }
-        return Md5.fromBytes(digest.digest());
     }
 
     private boolean isZero(OpenFile file, long from, long to) throws IOException {

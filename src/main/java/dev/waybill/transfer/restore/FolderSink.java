@@ -12,6 +12,7 @@ import dev.waybill.io.OpenFile;
 import dev.waybill.io.Sizes;
 import dev.waybill.io.SystemFailure;
 import dev.waybill.transfer.Finding;
+import dev.waybill.transfer.Spellings;
 import dev.waybill.transfer.engine.BlobReader;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -26,6 +27,7 @@ public final class FolderSink implements Sink {
     private final RestoreTally tally;
     private final Consumer<String> whole;
     private final Comparison comparison;
+    private final @Nullable Spellings spellings;
     private final RestoredNames names = new RestoredNames();
     private final Fingerprints received = new Fingerprints();
 
@@ -40,6 +42,7 @@ public final class FolderSink implements Sink {
         this.overwrite = overwrite;
         this.tally = tally;
         this.whole = whole;
+        this.spellings = root == null || writer == null ? null : new Spellings(root);
         this.comparison = new Comparison(tally.run().meter());
     }
 
@@ -92,6 +95,9 @@ public final class FolderSink implements Sink {
             writer.commit();
         }
         try {
+            if (spellings != null) {
+                spellings.claim(path);
+            }
             return decide(entry, path);
         } catch (SystemFailure failure) {
             if (!failure.concernsOneName()) {

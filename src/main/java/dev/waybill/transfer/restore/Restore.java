@@ -1,11 +1,14 @@
 package dev.waybill.transfer.restore;
 
+import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.format.manifest.Entry;
+import dev.waybill.format.manifest.FilePaths;
 import dev.waybill.format.manifest.Range;
 import dev.waybill.format.pack.Pack;
 import dev.waybill.hash.Md5Batch;
 import dev.waybill.io.Closer;
 import dev.waybill.io.Failure;
+import dev.waybill.io.FileInfo;
 import dev.waybill.io.Meter;
 import dev.waybill.io.Sizes;
 import dev.waybill.transfer.Finding;
@@ -22,8 +25,11 @@ import dev.waybill.transfer.engine.TransferDrive;
 import dev.waybill.transfer.engine.UnlistedFiles;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Reads drives one after the other into a sink. All that is sound is restored, whatever else is damaged. */
 public final class Restore {
@@ -73,8 +79,10 @@ public final class Restore {
     }
 
     private void restore(List<Arrival> arrivals, Sink sink) throws IOException {
+        Map<String, TransferDrive> below = drivesBelowDestination(arrivals);
         for (Arrival arrival : arrivals) {
             Survey.of(arrival.manifest(), run, entry -> {
+                requireOffDrives(BlobPaths.container(entry.blob().blobPath()), below);
                 wantedBytes += entry.blob().listedBytes();
                 packs += PackHead.isPack(entry.blob()) ? 1 : 0;
                 if (entry.complete()) {
@@ -101,6 +109,33 @@ public final class Restore {
             }
         }
         sink.finish();
+    }
+
+    /** Each drive that lies below the destination, by the folded name in the destination that leads to it. */
+    private Map<String, TransferDrive> drivesBelowDestination(List<Arrival> arrivals) throws IOException {
+        Map<String, TransferDrive> below = new HashMap<>();
+        if (FileInfo.find(request.destination()) != null) {
+            Path destination = request.destination().toRealPath();
+            for (Arrival arrival : arrivals) {
+                Path drive = arrival.drive().path().toRealPath();
+                if (drive.startsWith(destination)) {
+                    below.put(
+                            FilePaths.fold(
+                                    destination.relativize(drive).getName(0).toString()),
+                            arrival.drive());
+                }
+            }
+        }
+        requireOffDrives(TransferDrive.OWN_FOLDER, below);
+        return below;
+    }
+
+    private void requireOffDrives(String container, Map<String, TransferDrive> below) throws Failure {
+        TransferDrive drive = below.isEmpty() ? null : below.get(FilePaths.fold(container));
+        if (drive != null) {
+            throw Failure.refused("files would go to " + request.destination().resolve(container) + ", which leads to"
+                    + " the drive " + drive.name() + ". A drive is only read. Restore to another place");
+        }
     }
 
     private void preview(List<Arrival> arrivals, Sink.Chooser chooser) throws IOException {

@@ -13,12 +13,4 @@ import java.util.List;
  * @param dryRun only for the report: the sink itself must write nothing
  */
 public record RestoreRequest(
-        List<DriveRef> drives, Path destination, Sink.Opener sink, PathFilter filter, boolean dryRun) {
-
-    /** A restore into a folder. */
-    public static RestoreRequest toFolder(
-            List<DriveRef> drives, Path folder, PathFilter filter, boolean overwrite, boolean dryRun) {
-        return new RestoreRequest(
-                drives, folder, tally -> FolderSink.open(folder, overwrite, dryRun, tally, _ -> {}), filter, dryRun);
-    }
-}
+        List<DriveRef> drives, Path destination, Sink.Opener sink, PathFilter filter, boolean dryRun) {}

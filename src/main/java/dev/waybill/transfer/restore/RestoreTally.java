@@ -1,5 +1,7 @@
 package dev.waybill.transfer.restore;
 
+import static dev.waybill.transfer.Mentions.mention;
+
 import dev.waybill.io.Sizes;
 import dev.waybill.transfer.Event;
 import dev.waybill.transfer.Finding;
@@ -38,13 +40,13 @@ public final class RestoreTally {
 
         @Override
         public List<String> lines() {
-            return List.of((dryRun ? "Would restore " : "Restored ") + Sizes.count(blobs, "blob") + ", "
-                    + Sizes.format(bytes) + " to " + to
-                    + (alreadyPresent > 0 ? "; " + alreadyPresent + " there already" : "")
-                    + (excluded > 0 ? "; " + excluded + " excluded" : "")
-                    + (olderVersions > 0 ? "; " + Sizes.count(olderVersions, "older version") + " passed over" : "")
-                    + (notRestored > 0 ? "; " + notRestored + " NOT restored" : "")
-                    + (errors > 0 ? ". " + Sizes.count(errors, "error") : ""));
+            StringBuilder line = new StringBuilder((dryRun ? "Would restore " : "Restored ")
+                    + Sizes.count(blobs, "blob") + ", " + Sizes.format(bytes) + " to " + to);
+            mention(line, alreadyPresent, "there already");
+            mention(line, excluded, "excluded");
+            mention(line, olderVersions, "older version" + (olderVersions == 1 ? "" : "s") + " passed over");
+            mention(line, notRestored, "NOT restored");
+            return List.of(line + (errors > 0 ? ". " + Sizes.count(errors, "error") : ""));
         }
     }
 
@@ -77,10 +79,9 @@ public final class RestoreTally {
         run.report(why);
     }
 
-    /** Reports an error that another run may get past. */
-    public void ioError(Finding error) {
-        run.report(error);
-        faults.countIoError();
+    /** Reports an error. One of I/O is one that another run may get past. */
+    public void report(Finding error, boolean isIoError) {
+        faults.report(error, isIoError);
     }
 
     /** A newer version of the blob is restored in its place. */

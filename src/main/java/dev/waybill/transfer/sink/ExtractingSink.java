@@ -109,7 +109,7 @@ final class ExtractingSink implements Sink {
             }
         } catch (IOException failure) {
             String message = "restored, but it cannot be read to see if it is an archive: " + Errors.reason(failure);
-            tally.ioError(Finding.error("io-error", root.describe(path), message));
+            tally.report(Finding.error("io-error", root.describe(path), message), true);
         }
     }
 

@@ -30,6 +30,7 @@ final class PackInMemory implements BlobReader.Receiver, AutoCloseable {
     private final int fileCount;
     private final LargeBuffer buffer;
     private List<Range> unsound;
+    private boolean hasOnlyIoErrors;
 
     interface Choice {
         boolean takes(String blobPath, long packed);
@@ -73,6 +74,7 @@ final class PackInMemory implements BlobReader.Receiver, AutoCloseable {
 
     @Override
     public void end(BlobCheck check) {
+        hasOnlyIoErrors = check.hasOnlyIoErrors();
         if (check.isOpen()) {
             unsound = List.copyOf(check.badRanges().keySet());
         }
@@ -83,7 +85,7 @@ final class PackInMemory implements BlobReader.Receiver, AutoCloseable {
         String packPath = entry.blob().blobPath();
         long headBytes = Math.min(entry.blob().length(), Pack.MAX_HEAD_BYTES);
         if (!isSound(0, headBytes)) {
-            tally.run().report(unreadable(packPath, "its start could be read at first, and now cannot"));
+            tally.report(unreadable(packPath, "its start could be read at first, and now cannot"), hasOnlyIoErrors);
             for (int i = 0; i < fileCount; i++) {
                 tally.failed();
             }
@@ -101,8 +103,10 @@ final class PackInMemory implements BlobReader.Receiver, AutoCloseable {
             }
             if (file.size() > 0
                     && !isSound(pack.headBytes() + file.offset(), pack.headBytes() + file.offsetOf(file.size()))) {
-                tally.failed(
-                        Finding.error("not-restored", path, "not restored: its part of " + packPath + " is damaged"));
+                String message =
+                        "not restored: its part of " + packPath + (hasOnlyIoErrors ? " cannot be read" : " is damaged");
+                tally.report(Finding.error("not-restored", path, message), hasOnlyIoErrors);
+                tally.failed();
                 continue;
             }
             chosen.add(file);

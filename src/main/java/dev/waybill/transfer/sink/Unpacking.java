@@ -134,8 +134,8 @@ final class Unpacking implements Sink {
             }
 
             @Override
-            public void failed(String reason) {
-                tally.run().report(PackInMemory.unreadable(packPath, reason));
+            public void failed(String reason, boolean isIoError) {
+                tally.report(PackInMemory.unreadable(packPath, reason), isIoError);
             }
         });
     }

@@ -71,7 +71,7 @@ final class AmarSource implements ScatteredSource {
                     scan.run().report(Finding.note("repeated-name", name, "a later file of this name takes its place"));
                 } else if (scan.takes(name)) {
                     String stamp = length + ":" + Long.toHexString(key.checksum());
-                    scan.item(new Item(name, null, null, length, length, modified, stamp, key.locator()));
+                    scan.item(new Item(name, null, length, length, modified, stamp, key.locator()));
                 }
             });
         }

@@ -63,14 +63,7 @@ final class KeepSource implements Source {
             KeepFile file = files.get(number);
             if (scan.takes(file.path())) {
                 Item item = new Item(
-                        file.path(),
-                        null,
-                        null,
-                        file.size(),
-                        file.size(),
-                        modified,
-                        stamp(file),
-                        String.valueOf(number));
+                        file.path(), null, file.size(), file.size(), modified, stamp(file), String.valueOf(number));
                 if (scan.needs(item)) {
                     needed.add(file);
                 }

@@ -55,7 +55,7 @@ final class VmaSource implements ScatteredSource {
         Item item(int number, FileInfo origin, UUID backup) {
             String stamp = backup + ":" + origin.size() + ":" + origin.modified() + ":" + origin.changed();
             String locator = new Key(number, sum.value(length)).locator();
-            return new Item(name, null, type, length, dataBytes, origin.modified(), stamp, locator);
+            return new Item(name, type, length, dataBytes, origin.modified(), stamp, locator);
         }
     }
 

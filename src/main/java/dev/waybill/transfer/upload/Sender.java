@@ -5,6 +5,7 @@ import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.format.manifest.Entry;
 import dev.waybill.format.manifest.Range;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Futures;
 import dev.waybill.io.Meter;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
@@ -85,7 +86,7 @@ final class Sender implements AutoCloseable {
         Entry entry = next.entry();
         Plan plan;
         try {
-            plan = Workers.await(next.plan());
+            plan = Futures.await(next.plan());
             if (plan.writer() != null && !dryRun) {
                 openContainer(BlobPaths.container(plan.path()));
             }

@@ -1,5 +1,7 @@
 package dev.waybill.transfer.upload;
 
+import static dev.waybill.transfer.Mentions.mention;
+
 import dev.waybill.azure.ContentCheck;
 import dev.waybill.io.Sizes;
 import dev.waybill.transfer.Event;
@@ -55,11 +57,5 @@ record Uploaded(
             lines.add("Dry run: nothing was written, and no hash was checked");
         }
         return lines;
-    }
-
-    private static void mention(StringBuilder line, long count, String what) {
-        if (count > 0) {
-            line.append("; ").append(count).append(' ').append(what);
-        }
     }
 }

@@ -1,12 +1,11 @@
 package dev.waybill.transfer.vm;
 
 import dev.waybill.format.vma.Extent;
+import dev.waybill.io.Futures;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.lang.foreign.Arena;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -47,14 +46,14 @@ final class ExtentQueue implements AutoCloseable {
             return filled;
         }));
         if (pending.size() > DEPTH || pending.getFirst().isDone()) {
-            free.add(await(pending.removeFirst()));
+            free.add(Futures.await(pending.removeFirst()));
         }
         current = free.isEmpty() ? new Extent(arena) : free.removeLast();
     }
 
     void drain() throws IOException {
         while (!pending.isEmpty()) {
-            free.add(await(pending.removeFirst()));
+            free.add(Futures.await(pending.removeFirst()));
         }
     }
 
@@ -63,19 +62,5 @@ final class ExtentQueue implements AutoCloseable {
         stopped = true;
         writer.close();
         arena.close();
-    }
-
-    private static Extent await(Future<Extent> visit) throws IOException {
-        try {
-            return visit.get();
-        } catch (ExecutionException failure) {
-            if (failure.getCause() instanceof IOException cause) {
-                throw cause;
-            }
-            throw failure.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(failure);
-        } catch (InterruptedException _) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("interrupted");
-        }
     }
 }

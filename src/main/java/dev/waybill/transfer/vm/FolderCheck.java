@@ -75,9 +75,7 @@ final class FolderCheck {
     }
 
     boolean holds(Config config) throws IOException {
-        FileInfo info = folder.find(config.name());
-        byte[] data = config.data();
-        return info != null && info.size() == data.length && startsWith(config.name(), data);
+        return folder.holds(config.name(), config.data());
     }
 
     /** The file of this name, unless there is none or it may be replaced. */

@@ -3,6 +3,7 @@ package dev.waybill.transfer.vm;
 import dev.waybill.format.vma.Extent;
 import dev.waybill.format.vma.VmaHeader.Config;
 import dev.waybill.format.vma.VmaHeader.Device;
+import dev.waybill.io.Closer;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
 import dev.waybill.io.Folder;
@@ -15,8 +16,6 @@ import dev.waybill.transfer.vm.VmEvents.State;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,14 +29,14 @@ final class FolderOutput implements Closeable {
     private final ExtractOptions options;
     private final Run run;
     private final FolderCheck check;
-    private final Deque<OpenFile> opened = new ArrayDeque<>();
+    private final Closer opened = new Closer();
     private final Map<Device, OpenFile> writing = new LinkedHashMap<>();
     private final Map<Device, OpenFile> comparing = new HashMap<>();
     private boolean hadTemporaries;
 
     /** Takes the folder over. */
     FolderOutput(Folder folder, VmArchive archive, ExtractOptions options, Run run) {
-        this.folder = folder;
+        this.folder = opened.add(folder);
         this.archive = archive;
         this.options = options;
         this.run = run;
@@ -47,7 +46,7 @@ final class FolderOutput implements Closeable {
     /** Claims the folder, and returns where the runs of each image go. */
     Map<Device, Extent.Visitor> begin(List<Device> images) throws IOException {
         boolean isNew = folder.find(FileNames.MARKER) == null;
-        OpenFile marker = keep(isNew ? folder.createFile(FileNames.MARKER) : folder.update(FileNames.MARKER));
+        OpenFile marker = opened.add(isNew ? folder.createFile(FileNames.MARKER) : folder.update(FileNames.MARKER));
         if (!marker.tryLock()) {
             throw Failure.refused(folder + ": another extraction is writing here. Wait, or choose another folder");
         }
@@ -69,10 +68,7 @@ final class FolderOutput implements Closeable {
     void writeConfigs() throws IOException {
         for (Config config : archive.header().configs()) {
             if (!check.holds(config)) {
-                try (DurableFile file = DurableFile.create(folder, config.name(), DurableFile.SHARED)) {
-                    file.output().write(config.data());
-                    file.commit();
-                }
+                DurableFile.write(folder, config.name(), config.data(), DurableFile.SHARED);
             }
         }
     }
@@ -131,22 +127,16 @@ final class FolderOutput implements Closeable {
 
     @Override
     public void close() throws IOException {
-        if (opened.isEmpty()) {
-            folder.close();
-        } else {
-            try (OpenFile _ = opened.removeFirst()) {
-                close();
-            }
-        }
+        opened.close();
     }
 
     private Extent.Visitor start(Device device) throws IOException {
         if (!options.overwrite && folder.find(FileNames.whole(device)) != null) {
-            OpenFile present = keep(folder.read(FileNames.whole(device)));
+            OpenFile present = opened.add(folder.read(FileNames.whole(device)));
             comparing.put(device, present);
             return new Comparison(present);
         }
-        OpenFile file = keep(folder.recreateFile(FileNames.temporary(device), DurableFile.SHARED));
+        OpenFile file = opened.add(folder.recreateFile(FileNames.temporary(device), DurableFile.SHARED));
         writing.put(device, file);
         if (!device.isVmState()) {
             file.truncate(device.size());
@@ -200,10 +190,5 @@ final class FolderOutput implements Closeable {
         forgetSalvage(device);
         return new DiskResult(
                 device.name(), map.length(), folder.describe(FileNames.whole(device)), state, 0, 0, null, null);
-    }
-
-    private OpenFile keep(OpenFile file) {
-        opened.add(file);
-        return file;
     }
 }

@@ -9,6 +9,7 @@ import dev.waybill.format.vma.VmaHeader.Config;
 import dev.waybill.format.vma.VmaHeader.Device;
 import dev.waybill.format.vma.VmaWriter;
 import dev.waybill.io.Buffers;
+import dev.waybill.io.Closer;
 import dev.waybill.io.Decompression.Wrapper;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
@@ -43,7 +44,7 @@ public final class VmCreate implements Closeable {
 
     private final List<Config> configs = new ArrayList<>();
     private final List<Image> images = new ArrayList<>();
-    private final List<OpenFile> opened = new ArrayList<>();
+    private final Closer opened = new Closer();
     private final Set<String> names = new HashSet<>();
     private final MemorySegment buffer = Buffers.allocate(Arena.ofAuto(), CHUNK);
     private final boolean zstd;
@@ -124,11 +125,7 @@ public final class VmCreate implements Closeable {
 
     @Override
     public void close() throws IOException {
-        if (!opened.isEmpty()) {
-            try (OpenFile _ = opened.removeFirst()) {
-                close();
-            }
-        }
+        opened.close();
     }
 
     private VmEvents.Created writeArchive(OutputStream out, String name) throws IOException {

@@ -91,9 +91,7 @@ class CollectionBuilderTest {
             for (String path : List.of("d", "d/f", "d/f/g", "../x")) {
                 assertThatThrownBy(() -> builder.begin(path, 1)).isInstanceOf(FormatException.class);
             }
-            builder.addFolder("e");
-            assertThat(builder.finish().manifest())
-                    .isEqualTo("./d " + Locator.EMPTY + " 0:0:f\n./e " + Locator.EMPTY + " 0:0:\\056\n");
+            assertThat(builder.finish().manifest()).isEqualTo("./d " + Locator.EMPTY + " 0:0:f\n");
         }
     }
 
@@ -115,7 +113,6 @@ class CollectionBuilderTest {
         try (KeepVolume volume = KeepVolume.create(dir)) {
             Locator block = volume.store(MemorySegment.ofArray(Data.random(1, BLOCK)), run);
             MemorySegment buffer = MemorySegment.ofArray(new byte[BLOCK]);
-            assertThat(volume.read(block, buffer).asByteBuffer().array()).isEqualTo(Data.random(1, BLOCK));
             KeepFile file = new KeepCollection().addFile("f");
             file.append(block, 0, BLOCK);
             try (CollectionReader reader = new CollectionReader(volume, List.of(file), run.meter())) {
@@ -123,7 +120,6 @@ class CollectionBuilderTest {
                 Data.flipBit(dir.resolve(StoredBlock.path(block)), BLOCK - 1);
                 assertThatThrownBy(() -> reader.read(file, buffer, 0)).isInstanceOf(BadBlock.class);
             }
-            assertThatThrownBy(() -> volume.read(block, buffer)).isInstanceOf(BadBlock.class);
         }
     }
 
