@@ -50,7 +50,8 @@ final class Requests {
                 reached = true;
                 return result;
             } catch (Setback setback) {
-                if (!setback.code.equals(Setback.UNREACHABLE)) {
+                boolean wasCut = setback.code.equals(Setback.CONNECTION_LOST);
+                if (!wasCut && !setback.code.equals(Setback.UNREACHABLE)) {
                     reached = true;
                 }
                 inDoubt |= setback.leavesDoubt();
@@ -58,7 +59,10 @@ final class Requests {
                 if (!setback.mayPass || attempts >= most) {
                     String tries = attempts == 1 ? "" : " in " + attempts + " attempts";
                     String message =
-                            endpoint + "/" + subject + ": cannot " + action + tries + ": " + setback.getMessage();
+                            endpoint + "/" + subject + ": cannot " + action + tries + ": " + setback.getMessage()
+                                    + (wasCut && !reached
+                                            ? ". Check the endpoint's port, and whether it is http or https"
+                                            : "");
                     throw new ServiceFailure(message, setback.status, setback.code, inDoubt);
                 }
             }

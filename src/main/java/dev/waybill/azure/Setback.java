@@ -17,6 +17,7 @@ import javax.net.ssl.SSLHandshakeException;
 /** Why one attempt failed, in our own words. No text of the server or of a library gets in but a plain error code. */
 final class Setback extends Exception {
     static final String UNREACHABLE = "Unreachable";
+    static final String CONNECTION_LOST = "ConnectionLost";
 
     private static final long serialVersionUID = 1;
     private static final HttpHeaderName ERROR_CODE = HttpHeaderName.fromString("x-ms-error-code");
@@ -108,7 +109,7 @@ final class Setback extends Exception {
             }
         }
         return isIo
-                ? new Setback("the connection was cut", NO_STATUS, "ConnectionLost", true)
+                ? new Setback("the connection was cut", NO_STATUS, CONNECTION_LOST, true)
                 : new Setback(
                         "the answer was not that of a Blob service ("
                                 + error.getClass().getSimpleName() + ")",
@@ -125,6 +126,9 @@ final class Setback extends Exception {
     private static Setback refusal(int status, String code, boolean mayPass) {
         String advice = switch (code) {
             case "ContainerNotFound" -> ". Create the container first";
+            case "ResourceNotFound" -> ". Check the account's name in the endpoint";
+            case "AuthorizationPermissionMismatch" ->
+                ". The SAS lacks a permission: a download needs read and list, and an upload read, write and delete";
             case "ConditionNotMet" -> ". The blob was changed meanwhile";
             case "BlobArchived" -> ". Move the blob out of the archive tier first";
             case "LeaseIdMissing" -> ". Someone holds a lease on the blob";

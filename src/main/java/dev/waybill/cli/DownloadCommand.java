@@ -11,8 +11,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
 
 @Command(
         name = "download",
@@ -39,7 +41,7 @@ final class DownloadCommand implements Action {
     @Option(
             names = "--drive-size",
             paramLabel = "SIZE",
-            converter = WriteOptions.Size.class,
+            converter = DriveSize.class,
             description = "With --dry-run, count drives of this size. One sold as 4 TB has 3.63T.")
     long driveSize;
 
@@ -81,6 +83,17 @@ final class DownloadCommand implements Action {
                     PrepareCommand.options(writeOptions.dryRun, noReadBack, startOver),
                     driveSize);
             return Download.run(request, invocation.run());
+        }
+    }
+
+    /** A drive's label counts in powers of 1000, and taking its TB for TiB would plan too few drives. */
+    static final class DriveSize implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) {
+            if (text.strip().matches("(?i).*[GT]B")) {
+                throw new TypeConversionException("'" + text + "' is ambiguous. A drive sold as 4 TB has 3.63T");
+            }
+            return new WriteOptions.Size().convert(text);
         }
     }
 }

@@ -6,12 +6,14 @@ import dev.waybill.io.Errors;
 import dev.waybill.io.Meter;
 import dev.waybill.transfer.Outcome;
 import dev.waybill.transfer.Run;
+import dev.waybill.transfer.engine.Secrets;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import picocli.CommandLine;
@@ -103,7 +105,7 @@ public final class Main {
 
     private static int stop(Printer printer, Outcome outcome, String message) {
         try {
-            printer.print(new Printer.Stopped(message, outcome, outcome.exitCode()));
+            printer.print(new Printer.Stopped(Secrets.hide(message), outcome, outcome.exitCode()));
             printer.flush();
         } catch (UncheckedIOException _) {
             // With nowhere to print, the exit code is all that is left.
@@ -114,7 +116,13 @@ public final class Main {
     private static String advise(ParameterException wrong) {
         List<String> meant =
                 wrong instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
-        String guess = meant.isEmpty() ? "" : "Did you mean " + meant.getFirst() + "? ";
+        Set<String> commands = wrong.getCommandLine().getSubcommands().keySet();
+        boolean needsCommand = !commands.isEmpty() && !(wrong.getCommandLine().getCommand() instanceof Action);
+        String guess = !meant.isEmpty()
+                ? "Did you mean " + meant.getFirst() + "? "
+                : needsCommand && wrong.getCommandLine().getParent() != null
+                        ? "Name a command first: " + String.join(", ", commands) + ". "
+                        : "";
         String message = String.valueOf(wrong.getMessage())
                 .replaceFirst("^Unmatched arguments? (at|from) index \\d+: ", "not a command or an argument here: ");
         return message + ". " + guess + seeHelp(wrong.getCommandLine());

@@ -41,6 +41,9 @@ public final class DurableFile implements Closeable {
             String what = present == null ? "a folder" : present.type().description();
             throw Failure.usage(path + " is " + what + ". Name a regular file to write");
         }
+        if (FileInfo.find(parent) == null) {
+            throw Failure.usage("the folder " + parent + " does not exist. Make it, or check the path of " + path);
+        }
         return new DurableFile(Folder.open(parent), String.valueOf(path.getFileName()), mode, true);
     }
 

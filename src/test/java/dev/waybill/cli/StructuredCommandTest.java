@@ -101,9 +101,9 @@ class StructuredCommandTest {
                 .expect(1);
         Meter cancelled = new Meter();
         cancelled.cancel();
-        Cli.runWithMeter(cancelled, "structured", "encode", Samples.own("structured/varying.xsm"), out)
+        Cli.runWithMeter(cancelled, "structured", "decode", Samples.own("structured/varying.xsm"), out)
                 .expect(130);
-        Cli.run("structured", "encode", out, out).expect(3);
+        Cli.run("structured", "decode", out, out).expect(3);
         assertThat(out).hasContent("precious");
         assertThat(Data.tree(folder)).containsOnlyKeys("out");
     }

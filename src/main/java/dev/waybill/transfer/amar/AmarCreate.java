@@ -7,6 +7,7 @@ import dev.waybill.format.amar.AmarWriter;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
+import dev.waybill.io.FileStart;
 import dev.waybill.io.Folder;
 import dev.waybill.io.Meter;
 import dev.waybill.io.OpenFile;
@@ -21,7 +22,6 @@ import java.io.BufferedOutputStream;
 import java.io.EOFException;
 import java.io.FilterInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -68,6 +68,10 @@ public final class AmarCreate {
             requireReplaceable(archive, present, paths);
             ownFiles.add(present);
         }
+        if (archive.toString().matches("(?s).*\\.(zst|gz|xz|bz2|lzo)")) {
+            String message = "it will not be compressed. For that, write to - and pipe it into the compressor";
+            run.report(Finding.warning("not-compressed", archive.toString(), message));
+        }
         try (DurableFile file = DurableFile.create(archive, DurableFile.SHARED)) {
             ownFiles.add(file.file().info());
             Summary summary = new AmarCreate(file.output(), ownFiles, run).write(sources, archive.toString());
@@ -85,11 +89,9 @@ public final class AmarCreate {
     }
 
     private static void requireReplaceable(Path archive, FileInfo present, List<Path> paths) throws IOException {
-        try (InputStream in = OpenFile.read(archive).input()) {
-            if (!Amar.MAGIC.startsWith(new String(in.readNBytes(Amar.MAGIC.length()), ISO_8859_1))) {
-                throw Failure.refused(archive + " exists and is not a plain Amanda archive, so it is not replaced."
-                        + " The archive's name comes first, then the files");
-            }
+        if (!Amar.MAGIC.startsWith(new String(FileStart.of(archive, Amar.MAGIC.length()), ISO_8859_1))) {
+            throw Failure.refused(archive + " exists and is not a plain Amanda archive, so it is not replaced."
+                    + " The archive's name comes first, then the files");
         }
         for (Path path : paths) {
             if (examine(path).isSameFile(present)) {

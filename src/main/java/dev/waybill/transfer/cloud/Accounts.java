@@ -39,7 +39,10 @@ public final class Accounts {
     /** Whether every other blob would fail as this one did, so that going on would only waste time. */
     public static boolean endsTheRun(IOException failure) {
         return failure instanceof ServiceFailure service
-                ? service.status() == ServiceFailure.NO_STATUS || service.status() >= 500 || service.isForbidden()
+                ? service.status() == ServiceFailure.NO_STATUS
+                        || service.status() >= 500
+                        || service.isForbidden()
+                        || service.code().equals("ResourceNotFound")
                 : Outcome.of(failure) == Outcome.INTERRUPTED;
     }
 

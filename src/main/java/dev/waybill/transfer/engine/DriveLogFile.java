@@ -1,10 +1,13 @@
 package dev.waybill.transfer.engine;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.waybill.format.drivelog.BlobLog;
 import dev.waybill.format.drivelog.DriveLogWriter;
 import dev.waybill.format.drivelog.Status;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Failure;
+import dev.waybill.io.FileStart;
 import dev.waybill.io.SystemFailure;
 import java.io.Closeable;
 import java.io.IOException;
@@ -26,9 +29,20 @@ public final class DriveLogFile implements Closeable {
             throw Failure.refused(path + " is on the drive, which is only read. Write the log somewhere else");
         }
         try {
+            if (path != null) {
+                requireReplaceable(path);
+            }
             return new DriveLogFile(path == null ? null : DurableFile.create(path, DurableFile.SHARED));
         } catch (SystemFailure failure) {
             throw failure.concernsOneName() ? Failure.usage(failure.getMessage() + ". Check --log") : failure;
+        }
+    }
+
+    /** One slip of tab completion would cost a key, a manifest or a disk image. */
+    private static void requireReplaceable(Path path) throws IOException {
+        byte[] start = FileStart.of(path, 256);
+        if (start.length > 0 && !new String(start, ISO_8859_1).contains("<DriveLog")) {
+            throw Failure.refused(path + " exists and is not a DriveLog, so it is not replaced. Give --log a new name");
         }
     }
 

@@ -80,6 +80,10 @@ public final class ManifestFile implements Closeable {
             return openNamed(named, drive);
         }
         List<String> names = namesIn(drive.root(), drive.id());
+        if (names.isEmpty() && drive.volume() == null && drive.root().list().isEmpty()) {
+            throw Failure.damaged(drive.name() + " is empty, with no " + IMPORT_NAME
+                    + ", and no drive is mounted there. Mount the drive");
+        }
         if (names.isEmpty()) {
             throw Failure.damaged(drive.name() + " holds no " + IMPORT_NAME + " and no *" + EXPORT_ENDING
                     + ". Name the root of a mounted drive whose preparation ran to the end");

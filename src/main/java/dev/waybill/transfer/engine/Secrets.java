@@ -47,6 +47,15 @@ public final class Secrets {
         return fileName.contains("sig=") || fileName.endsWith("==") || fileName.matches("[\\d -]{48,}");
     }
 
+    /** A message without the SAS or account key that was pasted into an argument, and with a warning if there was one. */
+    public static String hide(String message) {
+        String hidden = message.replaceAll("(?<=sig=)[\\w%+/=]{8,}|[A-Za-z0-9+/]{86}==", "...");
+        return hidden.equals(message)
+                ? message
+                : hidden
+                        + ". An argument holds a secret: put it in a file for --sas-file or --key-file, and consider it exposed";
+    }
+
     public static boolean isSystemdCredential(Path file) {
         return file.toString().startsWith(SYSTEMD_PREFIX);
     }

@@ -72,10 +72,20 @@ public final class TransferDrive implements Closeable {
             return Folder.open(ref.root());
         } catch (SystemFailure failure) {
             if (failure.errno() == Errno.ENOTDIR) {
-                throw Failure.usage(ref.root() + " is not a folder. Mount the drive, and name its mount point");
+                throw Failure.usage(ref.root() + " is not a folder. " + adviceFor(ref.root()));
             }
             throw failure.isMissing() ? Failure.usage(ref.root() + " does not exist. Is the drive mounted?") : failure;
         }
+    }
+
+    private static String adviceFor(Path file) {
+        String name = file.toString().toLowerCase(Locale.ROOT);
+        if (name.matches("(?s).*\\.vma(\\.\\w+)?")) {
+            return "For a Proxmox backup, see 'waybill vma --help'";
+        }
+        return name.endsWith(".xml") || name.endsWith(".manifest")
+                ? "Name the drive's folder; a manifest goes with --manifest"
+                : "Mount the drive, and name its mount point";
     }
 
     /** Serials are compared without blanks and letter case, in which adapters and labels differ. */

@@ -25,6 +25,9 @@ public record Load(
 
     /** Checks {@code NAME[/PREFIX]} as a user typed it, and drops slashes at its ends. */
     public static String checkDestination(String typed) throws Failure {
+        if (typed.contains("://")) {
+            throw Failure.usage("the container is a URL. Give only its name and any prefix, as in projects/2026");
+        }
         String destination = typed.replaceAll("^/+|/+$", "");
         String problem = BlobPaths.problem(destination + "/x");
         if (problem == null && destination.contains("//")) {

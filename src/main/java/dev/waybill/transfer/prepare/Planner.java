@@ -4,6 +4,7 @@ import dev.waybill.format.manifest.BlobPaths;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.pack.Pack;
 import dev.waybill.io.Failure;
+import dev.waybill.io.Glob;
 import dev.waybill.io.Meter;
 import dev.waybill.io.Sizes;
 import dev.waybill.store.DriveRecord.Selection;
@@ -22,6 +23,7 @@ final class Planner {
     private final Placement placement;
     private @Nullable Packer packer;
     private long obstacles;
+    private long items;
 
     Planner(List<Target> targets, Shipment shipment, Tally tally) {
         this.targets = targets;
@@ -33,7 +35,13 @@ final class Planner {
 
     void plan(List<LoadedList> lists) throws IOException {
         for (LoadedList list : lists) {
+            long before = items + tally.leftOut.get();
+            long excludedBefore = tally.excluded;
+            warnOfWholePaths(list);
             scan(list);
+            if (items + tally.leftOut.get() == before) {
+                warnOfNothing(list, tally.excluded > excludedBefore);
+            }
         }
         if (obstacles > 0) {
             throw Failure.refused("nothing was copied, because of the " + Sizes.count(obstacles, "problem")
@@ -55,6 +63,25 @@ final class Planner {
                             Finding.warning("blob-dropped", stored.blob().title(), message));
                 }
             });
+        }
+    }
+
+    private void warnOfNothing(LoadedList list, boolean isFiltered) {
+        String message = isFiltered
+                ? "the patterns leave no file. They match the path below the source, and letter case counts"
+                : "it holds no file. Is it mounted?";
+        tally.run.report(Finding.warning(
+                isFiltered ? "nothing-matches" : "empty-source", list.source().identity(), message));
+    }
+
+    private void warnOfWholePaths(LoadedList list) {
+        String start = list.source().identity() + "/";
+        for (Glob glob : list.load().filter().excludes()) {
+            if (glob.toString().startsWith(start)) {
+                String message = "a pattern starts below the source: write /"
+                        + glob.toString().substring(start.length());
+                tally.run.report(Finding.warning("nothing-matches", glob.toString(), message));
+            }
         }
     }
 
@@ -183,6 +210,7 @@ final class Planner {
         public void item(Item item) throws IOException {
             meter.checkCancelled();
             meter.skip(item.length());
+            items++;
             decide(list, item);
         }
 

@@ -91,8 +91,8 @@ public final class Restore {
             });
         }
         if (packs > 0 && !sink.unpacks()) {
-            String message = "the drives hold " + Sizes.count(packs, "pack") + " of small files. Add --unpack to get"
-                    + " the files themselves";
+            String message = "the drives hold " + Sizes.count(packs, "pack")
+                    + " of small files. For the files themselves add --unpack, or unpack: true to a job";
             run.report(Finding.note("packs-not-unpacked", request.destination().toString(), message));
         }
         Md5Batch.expect(wantedBytes);

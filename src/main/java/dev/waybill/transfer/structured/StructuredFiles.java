@@ -6,10 +6,12 @@ import dev.waybill.format.structured.StructuredDecoder;
 import dev.waybill.format.structured.StructuredEncoder;
 import dev.waybill.io.Failure;
 import dev.waybill.io.FileInfo;
+import dev.waybill.io.FileStart;
 import dev.waybill.io.OpenFile;
 import dev.waybill.transfer.Finding;
 import dev.waybill.transfer.Run;
 import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -29,6 +31,9 @@ public final class StructuredFiles {
     public record Encoding(long segmentSize, boolean withCrc, Path spoolFolder) {}
 
     public static void encode(Place.In source, Place.Out target, Encoding encoding, Run run) throws IOException {
+        if (target instanceof Place.Named named) {
+            requireReplaceable(named.path());
+        }
         try (Input input = Input.open(source);
                 Output output = Output.open(target, source);
                 OpenFile file = input.asFile(encoding.spoolFolder(), run.meter())) {
@@ -62,6 +67,19 @@ public final class StructuredFiles {
             run.meter().phase("verifying", input.length());
             OutputStream nowhere = OutputStream.nullOutputStream();
             report("verified", source.name(), read(input, source.name(), nowhere, new byte[BUFFER_SIZE], run), run);
+        }
+    }
+
+    /** With the arguments in the order of decode, the data itself would be replaced. */
+    private static void requireReplaceable(Path path) throws IOException {
+        byte[] start = FileStart.of(path, 1024);
+        try {
+            if (start.length > 0) {
+                new StructuredDecoder(new ByteArrayInputStream(start)).close();
+            }
+        } catch (FormatException _) {
+            throw Failure.refused(path + " exists and is not a Structured Body message, so it is not replaced. The data"
+                    + " comes first, then the message to write");
         }
     }
 

@@ -24,6 +24,7 @@ import dev.waybill.transfer.engine.ManifestFile;
 import dev.waybill.transfer.engine.Survey;
 import dev.waybill.transfer.engine.TransferDrive;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Set;
@@ -64,6 +65,14 @@ public final class Upload {
 
     private static Outcome start(UploadRequest request, @Nullable Path copyLog, Run run) throws IOException {
         Endpoint endpoint = Endpoint.parse(request.endpoint(), request.account());
+        Path logPath = request.log();
+        if (copyLog != null
+                && logPath != null
+                && Files.exists(copyLog)
+                && Files.exists(logPath)
+                && Files.isSameFile(copyLog, logPath)) {
+            throw Failure.refused(logPath + " is the copy log that is read. Give --log a new name");
+        }
         try (TransferDrive drive = TransferDrive.open(request.drive(), run);
                 ManifestFile manifest = ManifestFile.open(drive);
                 DriveLogFile log = DriveLogFile.create(request.dryRun() ? null : request.log(), drive)) {
