@@ -16,7 +16,8 @@ import jdk.incubator.vector.VectorSpecies;
  * before {@link Md5Warmup} has loaded that module.
  *
  * <p>Vector code is far slower than scalar code until C2 has compiled it, and C2's time grows with the vector
- * operations in the source. That is why a round is a loop of one step.
+ * operations in the source. That is why a round is a loop of one step. The launcher's JVM options name
+ * methods of this class, to have each compiled early and once.
  */
 final class Md5Kernel {
     static final int LANES = 16;
@@ -24,8 +25,13 @@ final class Md5Kernel {
 
     private static final VectorSpecies<Integer> SPECIES =
             IntVector.SPECIES_PREFERRED.length() > LANES ? IntVector.SPECIES_512 : IntVector.SPECIES_PREFERRED;
+    private static final Class<? extends IntVector> VECTOR_CLASS = IntVector.zero(SPECIES).getClass();
     private static final int WIDTH = SPECIES.length();
     private static final int QUARTER = 16 * LANES / 4;
+
+    /** Through a constant, a load is one instruction, whatever the compiler has seen of other kinds of segment. */
+    @SuppressWarnings("restricted")
+    private static final MemorySegment MEMORY = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
     private static final IntVector LOW_OF_BOTH = zipIndexes(0, WIDTH);
     private static final IntVector HIGH_OF_BOTH = zipIndexes(WIDTH / 2, WIDTH);
@@ -72,10 +78,10 @@ final class Md5Kernel {
         }
     }
 
-    /** Advances every lane by the blocks that start at its position. The sources are native and not mapped. */
-    void advance(MemorySegment[] sources, long[] positions, int blocks) {
+    /** Advances every lane by the blocks at its address. Nothing here checks that memory: the caller must. */
+    void advance(long[] addresses, int blocks) {
         for (int part = 0; part < 4; part++) {
-            transpose(part, sources, positions, 0);
+            transpose(part, addresses, 0);
         }
         for (int block = 0; block < blocks; block++) {
             for (int round = 0; round < 4; round++) {
@@ -88,7 +94,7 @@ final class Md5Kernel {
                 }
                 // A round mostly waits for its own results, and the processor does this in the meantime.
                 if (block + 1 < blocks) {
-                    transpose(round, sources, positions, block + 1);
+                    transpose(round, addresses, block + 1);
                 }
             }
             for (int at = 0; at < 4 * LANES; at += WIDTH) {
@@ -98,11 +104,11 @@ final class Md5Kernel {
     }
 
     /** Two four-way interleaves transpose the lanes' 16 blocks. This does half of one. */
-    private void transpose(int part, MemorySegment[] sources, long[] positions, int block) {
+    private void transpose(int part, long[] addresses, int block) {
         int from = part % 2 * (QUARTER / 2);
         for (int at = 0; at < QUARTER / 2; at += WIDTH) {
             if (part < 2) {
-                interleaveSources(sources, positions, block * BLOCK, from + at);
+                interleaveSources(addresses, block * BLOCK, from + at);
             } else {
                 interleaveHalfway(from + at, wordsOf(block));
             }
@@ -113,16 +119,13 @@ final class Md5Kernel {
         return transposed[block % 2];
     }
 
-    private void interleaveSources(MemorySegment[] sources, long[] positions, int offset, int at) {
+    private void interleaveSources(long[] addresses, int offset, int at) {
         int lane = at / 16;
         int skip = offset + at % 16 * Integer.BYTES;
-        IntVector first = IntVector.fromMemorySegment(SPECIES, sources[lane], positions[lane] + skip, LITTLE_ENDIAN);
-        lane += LANES / 4;
-        IntVector second = IntVector.fromMemorySegment(SPECIES, sources[lane], positions[lane] + skip, LITTLE_ENDIAN);
-        lane += LANES / 4;
-        IntVector third = IntVector.fromMemorySegment(SPECIES, sources[lane], positions[lane] + skip, LITTLE_ENDIAN);
-        lane += LANES / 4;
-        IntVector fourth = IntVector.fromMemorySegment(SPECIES, sources[lane], positions[lane] + skip, LITTLE_ENDIAN);
+        IntVector first = loadNative(addresses[lane] + skip);
+        IntVector second = loadNative(addresses[lane + LANES / 4] + skip);
+        IntVector third = loadNative(addresses[lane + 2 * LANES / 4] + skip);
+        IntVector fourth = loadNative(addresses[lane + 3 * LANES / 4] + skip);
         zip(zipLow(first, third), zipLow(second, fourth), halfway, 4 * at);
         zip(zipHigh(first, third), zipHigh(second, fourth), halfway, 4 * at + 2 * WIDTH);
     }
@@ -143,7 +146,10 @@ final class Md5Kernel {
         IntVector c = load(chain, (start + 2) * LANES);
         IntVector b = load(chain, (start + 3) * LANES);
         for (int step = start; step < start + 16; step++) {
-            IntVector sum = load(words, WORDS[step]).add(SINES[step]).add(a);
+            IntVector sum = load(words, WORDS[step]).add(SINES[step]).add(exact(a));
+            b = exact(b);
+            c = exact(c);
+            d = exact(d);
             if (start == 0) {
                 sum = sum.add(c.lanewise(XOR, d).and(b).lanewise(XOR, d));
             } else if (start == 16) {
@@ -153,26 +159,27 @@ final class Md5Kernel {
             } else {
                 sum = sum.add(d.not().or(b).lanewise(XOR, c));
             }
-            // C2 boxes a vector that a loop merely hands from variable to variable, so each move is an operation.
-            a = d.or(d);
-            d = c.or(c);
-            c = b.or(b);
-            b = sum.lanewise(ROL, IntVector.broadcast(SPECIES, SHIFTS[step])).add(b);
+            a = d;
+            d = c;
+            c = b;
+            b = sum.lanewise(ROL, IntVector.broadcast(SPECIES, SHIFTS[step])).add(c);
         }
-        a.intoArray(chain, (start + 16) * LANES);
-        d.intoArray(chain, (start + 17) * LANES);
-        c.intoArray(chain, (start + 18) * LANES);
-        b.intoArray(chain, (start + 19) * LANES);
+        exact(a).intoArray(chain, (start + 16) * LANES);
+        exact(d).intoArray(chain, (start + 17) * LANES);
+        exact(c).intoArray(chain, (start + 18) * LANES);
+        exact(b).intoArray(chain, (start + 19) * LANES);
     }
 
     /**
      * One round of two narrower sets of lanes, a to d and e to h. A step waits for the one before it, so the second set
-     * runs in time that would be idle. Only the newest words stay in variables, since C2 boxes some of eight.
+     * runs in time that would be idle. Only the newest words stay in variables, since eight do not fit the registers.
      */
     private void roundOfTwoSets(int start, int[] words, int lane) {
         IntVector b = load(chain, (start + 3) * LANES + lane);
         IntVector f = load(chain, (start + 3) * LANES + lane + WIDTH);
         for (int step = start; step < start + 16; step++) {
+            b = exact(b);
+            f = exact(f);
             int at = step * LANES + lane;
             int word = WORDS[step] + lane;
             IntVector d = load(chain, at + LANES);
@@ -231,6 +238,15 @@ final class Md5Kernel {
             indexes[lane] = first + lane / 2 + lane % 2 * oddOffset;
         }
         return load(indexes, 0);
+    }
+
+    /** C2 forgets the class of a vector that a loop carries. Unless a profile tells it again, it boxes that vector. */
+    private static IntVector exact(IntVector vector) {
+        return VECTOR_CLASS.cast(vector);
+    }
+
+    private static IntVector loadNative(long address) {
+        return IntVector.fromMemorySegment(SPECIES, MEMORY, address, LITTLE_ENDIAN);
     }
 
     private static IntVector load(int[] array, int at) {

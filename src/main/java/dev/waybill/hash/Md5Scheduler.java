@@ -1,5 +1,6 @@
 package dev.waybill.hash;
 
+import java.lang.ref.Reference;
 import static dev.waybill.hash.Md5Kernel.BLOCK;
 import static dev.waybill.hash.Md5Kernel.LANES;
 
@@ -14,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Feeds messages to the kernel's lanes, and refills a lane when its message ends. Plain native memory is read where it
- * lies. Other kinds are copied first, like the padded end of a message, so that the kernel's compiled code meets one
- * class of segment and is never thrown away for a new one.
+ * lies, by its address, so no other thread may free it meanwhile. Other kinds are copied first, like the padded end of a
+ * message.
  */
 final class Md5Scheduler {
     private static final int BLOCKS_A_TURN = 64;
@@ -26,7 +27,7 @@ final class Md5Scheduler {
 
     private final Md5Kernel kernel = new Md5Kernel();
     private final MemorySegment rows = Arena.ofAuto().allocate(LANES * ROW, BLOCK);
-    private final long[] positions = new long[LANES];
+    private final long[] addresses = new long[LANES];
 
     /** Data that advances the four words of one message. */
     static final class Job {
@@ -42,7 +43,7 @@ final class Md5Scheduler {
             this.data = data;
             this.messageLength = messageLength;
             this.end = end;
-            this.readableInPlace = data.isNative() && !data.isMapped();
+            this.readableInPlace = data.isNative() && !data.isMapped() && data.scope().isAlive() && data.isAccessibleBy(Thread.currentThread());
         }
 
         /** Whole blocks, at least one, after which the message goes on. */
@@ -83,12 +84,12 @@ final class Md5Scheduler {
         }
         Md5Scheduler scheduler = OF_THREAD.get();
         @Nullable Job[] lanes = new Job[LANES];
-        MemorySegment[] sources = new MemorySegment[LANES];
         Iterator<Job> waiting = jobs.iterator();
         for (int blocks; (blocks = scheduler.refill(lanes, waiting)) > 0; ) {
-            scheduler.stage(lanes, sources, blocks * BLOCK);
-            scheduler.kernel.advance(sources, scheduler.positions, blocks);
+            scheduler.stage(lanes, blocks * BLOCK);
+            scheduler.kernel.advance(scheduler.addresses, blocks);
         }
+        Reference.reachabilityFence(jobs);
     }
 
     /** Returns how many blocks every busy lane can take, or 0 when all are idle. */
@@ -120,24 +121,21 @@ final class Md5Scheduler {
     }
 
     /** Points each lane at its next bytes. An idle lane hashes whatever the first row holds. */
-    private void stage(@Nullable Job[] lanes, MemorySegment[] sources, int length) {
+    private void stage(@Nullable Job[] lanes, int length) {
         for (int lane = 0; lane < LANES; lane++) {
             Job job = lanes[lane];
-            if (job == null) {
-                sources[lane] = rows;
-                positions[lane] = 0;
-                continue;
-            }
-            if (job.readableInPlace && job.position + length <= job.data.byteSize()) {
-                sources[lane] = job.data;
-                positions[lane] = job.position;
-            } else {
-                sources[lane] = rows;
-                positions[lane] = (long) lane * length;
-                copyPadded(job, positions[lane], length);
-            }
-            job.position += length;
+            addresses[lane] = job == null ? rows.address() : take(job, (long) lane * length, length);
         }
+    }
+
+    private long take(Job job, long row, int length) {
+        boolean inPlace = job.readableInPlace && job.position + length <= job.data.byteSize();
+        if (!inPlace) {
+            copyPadded(job, row, length);
+        }
+        long address = inPlace ? job.data.address() + job.position : rows.address() + row;
+        job.position += length;
+        return address;
     }
 
     private void copyPadded(Job job, long start, int length) {

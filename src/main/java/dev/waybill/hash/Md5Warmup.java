@@ -94,27 +94,22 @@ final class Md5Warmup {
     }
 
     private static boolean becomesFaster() {
-        try (Arena confined = Arena.ofConfined()) {
-            // The compiled code must expect memory with an owner and without one.
-            MemorySegment[] kinds = {
-                confined.allocate(SAMPLE + LANES), Arena.ofAuto().allocate(SAMPLE + LANES)
-            };
-            SplittableRandom random = new SplittableRandom(0);
+        try (Arena arena = Arena.ofConfined()) {
             byte[] bytes = new byte[SAMPLE + LANES];
-            for (MemorySegment kind : kinds) {
-                random.nextBytes(bytes);
-                kind.copyFrom(MemorySegment.ofArray(bytes));
-            }
+            new SplittableRandom(0).nextBytes(bytes);
+            MemorySegment sample = arena.allocate(bytes.length).copyFrom(MemorySegment.ofArray(bytes));
             MemorySegment[] messages = new MemorySegment[LANES];
+            long[] addresses = new long[LANES];
             for (int lane = 0; lane < LANES; lane++) {
-                messages[lane] = kinds[lane % 3 % 2].asSlice(lane, SAMPLE);
+                messages[lane] = sample.asSlice(lane, SAMPLE);
+                addresses[lane] = messages[lane].address();
             }
-            return becomesFaster(messages)
+            return becomesFaster(addresses)
                     && Md5Batch.inLanes(List.of(messages)).equals(Md5Batch.oneByOne(List.of(messages)));
         }
     }
 
-    private static boolean becomesFaster(MemorySegment[] messages) {
+    private static boolean becomesFaster(long[] addresses) {
         Md5Kernel kernel = new Md5Kernel();
         MessageDigest digest = Md5.newDigest();
         byte[] sameSize = new byte[LANES * SAMPLE];
@@ -122,7 +117,7 @@ final class Md5Warmup {
         long bestOfDigest = Long.MAX_VALUE;
         for (int trial = 0; trial < TRIALS; trial++) {
             long started = System.nanoTime();
-            kernel.advance(messages, new long[LANES], SAMPLE / Md5Kernel.BLOCK);
+            kernel.advance(addresses, SAMPLE / Md5Kernel.BLOCK);
             long between = System.nanoTime();
             digest.update(sameSize);
             bestOfDigest = Math.min(bestOfDigest, System.nanoTime() - between);
