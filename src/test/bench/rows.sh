@@ -1,6 +1,6 @@
 # Sourced by bin/bench: one function a row, each run in an empty folder on tmpfs.
 
-ROWS=(verify prepare read-back small-files restore vma amar keep structured md5 start-up
+ROWS=(verify prepare read-back small-files restore vma amar keep structured md5 warm-up start-up
   more-files more-bytes unchanged idle slow-drive disk ntfs)
 
 PREPARE='prepare source --to drive --drive-id BENCH --container box'
@@ -88,6 +88,17 @@ row_md5() {
   print_row 'MD5 of 16 blocks, AVX2, JMH' '`MessageDigest`' "$ours" "$theirs" "$(calculate "$ours / $theirs")" 0.333 -
 }
 
+# Below 384 MiB of hashing the lanes stay closed, so the two sides would be one program. These jobs are just above.
+row_warm_up() {
+  local peer='Waybill with `MessageDigest` alone'
+  check_peer() { check_ours; }
+  large_files source 1 192
+  compare '`prepare`, 192 MiB' "$peer" 1.0 "$waybill $PREPARE" "WAYBILL_MD5_LANES=off $waybill $PREPARE"
+  rm -r source
+  small_files source 25 8192
+  compare '`prepare`, 25,000 files of 8 KiB' "$peer" 1.0 "$waybill $PREPARE" "WAYBILL_MD5_LANES=off $waybill $PREPARE"
+}
+
 row_start_up() {
   check_peer() { grep -q version "$tmpfs/err"; }
   check_ours() { grep -Eq '^waybill |^DEV: ' "$tmpfs/out"; }
@@ -159,15 +170,15 @@ row_slow_drive() {
   until grep -q 'starts on.*slow' daemon.log; do sleep 0.1; done
   configure 0 && "$waybill" daemon reload >/dev/null
   for ((pair = 0; pair < PAIRS; pair++)); do beside+=("$(arrive "beside$pair")"); done
-  [ "$(grep -c 'Drive slow' daemon.log)" = 0 ]
+  [ "$(grep -c 'Drive slow' daemon.log || true)" = 0 ]
   print_row "The daemon's \`verify\` of 2 GiB, beside a slow drive" 'The same, alone' "$(median "${beside[@]}")" \
     "$(median "${alone[@]}")" "$(calculate "$(median "${beside[@]}") / $(median "${alone[@]}")")" - \
     "$(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$daemon/status")"
 }
 
-# on_a_drive WORK FOLDER: the peer syncs too, as Waybill must.
+# on_a_drive WORK FOLDER FILES: the peer syncs too, as Waybill must.
 on_a_drive() {
-  large_files source 2 512
+  large_files source "$3" 512
   ln -s "$2/drive" drive
   ln -s "$2/copy" copy
   target=$2
@@ -175,7 +186,7 @@ on_a_drive() {
   compare "$1" '`cp -r`, then `sync`' - "$waybill $PREPARE --no-read-back" 'cp -r source/. copy && sync -f copy/ && sync copy/'
 }
 
-row_disk() { on_a_drive '`prepare --no-read-back`, 1 GiB, to a disk' "$disk"; }
+row_disk() { on_a_drive '`prepare --no-read-back`, 4 GiB, to a disk' "$disk" 8; }
 
 row_ntfs() {
   if [ "$(id -u)" != 0 ]; then
@@ -187,5 +198,5 @@ row_ntfs() {
   mkdir ntfs
   mount -t ntfs-3g -o loop,windows_names,big_writes ntfs.img ntfs
   trap 'umount ntfs' EXIT
-  on_a_drive '`prepare --no-read-back`, 1 GiB, to ntfs-3g' "$PWD/ntfs"
+  on_a_drive '`prepare --no-read-back`, 512 MiB, to ntfs-3g' "$PWD/ntfs" 1
 }

@@ -38,6 +38,7 @@ public final class Main {
                     .halt(exitCode.completeOnTimeout(Outcome.INTERRUPTED.exitCode(), SECONDS_TO_STOP, TimeUnit.SECONDS)
                             .join());
         }));
+        HeapWatch.start();
         int code = Outcome.FAILED.exitCode();
         try {
             code = run(Terminal.ofProcess(), meter, args);

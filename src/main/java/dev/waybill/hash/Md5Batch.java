@@ -45,8 +45,8 @@ public final class Md5Batch {
         for (MemorySegment message : messages) {
             bytes += message.byteSize();
         }
-        // A job that nobody announced has shown by now that it is long.
-        expect(BYTES_BEFORE_WARM.getAndAdd(bytes));
+        // A job that nobody announced has shown by now that it is long, and may end at any moment.
+        expect(BYTES_BEFORE_WARM.getAndAdd(bytes) / 4);
         return Md5Warmup.isRunning() ? besideWarmup(messages) : oneByOne(messages);
     }
 

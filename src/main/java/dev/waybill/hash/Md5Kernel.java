@@ -25,7 +25,8 @@ final class Md5Kernel {
 
     private static final VectorSpecies<Integer> SPECIES =
             IntVector.SPECIES_PREFERRED.length() > LANES ? IntVector.SPECIES_512 : IntVector.SPECIES_PREFERRED;
-    private static final Class<? extends IntVector> VECTOR_CLASS = IntVector.zero(SPECIES).getClass();
+    private static final Class<? extends IntVector> VECTOR_CLASS =
+            IntVector.zero(SPECIES).getClass();
     private static final int WIDTH = SPECIES.length();
     private static final int QUARTER = 16 * LANES / 4;
 

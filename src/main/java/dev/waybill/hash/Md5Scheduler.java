@@ -1,12 +1,12 @@
 package dev.waybill.hash;
 
-import java.lang.ref.Reference;
 import static dev.waybill.hash.Md5Kernel.BLOCK;
 import static dev.waybill.hash.Md5Kernel.LANES;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
+import java.lang.ref.Reference;
 import java.nio.ByteOrder;
 import java.util.Iterator;
 import java.util.List;
@@ -43,7 +43,10 @@ final class Md5Scheduler {
             this.data = data;
             this.messageLength = messageLength;
             this.end = end;
-            this.readableInPlace = data.isNative() && !data.isMapped() && data.scope().isAlive() && data.isAccessibleBy(Thread.currentThread());
+            this.readableInPlace = data.isNative()
+                    && !data.isMapped()
+                    && data.scope().isAlive()
+                    && data.isAccessibleBy(Thread.currentThread());
         }
 
         /** Whole blocks, at least one, after which the message goes on. */
@@ -85,11 +88,14 @@ final class Md5Scheduler {
         Md5Scheduler scheduler = OF_THREAD.get();
         @Nullable Job[] lanes = new Job[LANES];
         Iterator<Job> waiting = jobs.iterator();
-        for (int blocks; (blocks = scheduler.refill(lanes, waiting)) > 0; ) {
-            scheduler.stage(lanes, blocks * BLOCK);
-            scheduler.kernel.advance(scheduler.addresses, blocks);
+        try {
+            for (int blocks; (blocks = scheduler.refill(lanes, waiting)) > 0; ) {
+                scheduler.stage(lanes, blocks * BLOCK);
+                scheduler.kernel.advance(scheduler.addresses, blocks);
+            }
+        } finally {
+            Reference.reachabilityFence(jobs);
         }
-        Reference.reachabilityFence(jobs);
     }
 
     /** Returns how many blocks every busy lane can take, or 0 when all are idle. */

@@ -19,7 +19,7 @@ import java.util.concurrent.locks.LockSupport;
  */
 final class Md5Warmup {
     /** From about here on, the lanes save more processor time than their warm-up takes. */
-    static final long WORTHWHILE_BYTES = 640L << 20;
+    static final long WORTHWHILE_BYTES = 384L << 20;
 
     private static final String MODULE = "jdk.incubator.vector";
     private static final int EAGER_TRIALS = 30;
@@ -45,7 +45,12 @@ final class Md5Warmup {
     }
 
     static void start() {
-        if (!STARTED.getAndSet(true)) {
+        if (STARTED.getAndSet(true)) {
+            return;
+        }
+        if ("off".equals(System.getenv("WAYBILL_MD5_LANES"))) {
+            ENDED.countDown();
+        } else {
             Thread.ofPlatform().name("md5-warm-up").daemon().start(Md5Warmup::run);
         }
     }

@@ -33,6 +33,7 @@ public final class BlobReader implements AutoCloseable {
     private final Fingerprints opened = new Fingerprints();
     private final SettingsReader settings;
     private boolean direct = true;
+    private boolean knowsFiles;
 
     /** Takes one blob. All but {@link #wants} is called on the pipeline's ordered thread. */
     public interface Receiver {
@@ -59,6 +60,13 @@ public final class BlobReader implements AutoCloseable {
         this.files = new DriveFiles(drive.root());
         this.meter = meter;
         this.settings = new SettingsReader(drive, files, opened);
+    }
+
+    /** For files that this run has itself written or examined, which saves a system call on each. */
+    public static BlobReader ofKnownFiles(TransferDrive drive, Meter meter) {
+        BlobReader reader = new BlobReader(drive, meter);
+        reader.knowsFiles = true;
+        return reader;
     }
 
     /** Queues a blob. Its receiver hears of it later, and at the latest in {@link #drain}. */
@@ -129,7 +137,7 @@ public final class BlobReader implements AutoCloseable {
         }
         OpenFile file = null;
         try {
-            DriveFiles.Found<OpenFile> found = files.open(filePath);
+            DriveFiles.Found<OpenFile> found = files.open(filePath, knowsFiles);
             file = found.file();
             opened.add(found.path());
             FileInfo info = file.info();

@@ -27,9 +27,14 @@ public final class DriveFiles {
 
     /** Opens a regular file. No link is followed. */
     public Found<OpenFile> open(String filePath) throws SystemFailure {
+        return open(filePath, false);
+    }
+
+    /** A file that this run has seen to be regular, or written, needs no look before it is opened. */
+    Found<OpenFile> open(String filePath, boolean isKnown) throws SystemFailure {
         String path = relative(filePath);
         try {
-            return new Found<>(path, root.read(path));
+            return new Found<>(path, isKnown ? root.readAgain(path) : root.read(path));
         } catch (SystemFailure failure) {
             String spelled = failure.isMissing() ? spell(path) : null;
             if (spelled == null) {

@@ -5,9 +5,9 @@ import dev.waybill.hash.Md5;
 import dev.waybill.hash.Md5Lanes;
 import dev.waybill.io.Buffers;
 import dev.waybill.io.Failure;
+import dev.waybill.io.LargeBuffer;
 import dev.waybill.io.Meter;
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,8 +19,10 @@ final class BlockHasher implements AutoCloseable {
     /** Long enough that a spinning disk spends most of its time reading, not seeking from lane to lane. */
     private static final int PIECE = 4 << 20;
 
-    private final Arena arena = Arena.ofConfined();
-    private final List<MemorySegment> buffers = new ArrayList<>();
+    /** Pieces exactly 4 MiB apart would all compete for the same cache sets. */
+    private static final long STRIDE = PIECE + Buffers.ALIGNMENT;
+
+    private final LargeBuffer buffer = new LargeBuffer(LANES * STRIDE);
     private final Meter meter;
     private final boolean counts;
 
@@ -80,15 +82,12 @@ final class BlockHasher implements AutoCloseable {
 
     @Override
     public void close() {
-        arena.close();
+        buffer.close();
     }
 
     private MemorySegment read(BlockData block, int offset, int lane, Result result) throws Failure {
-        if (lane == buffers.size()) {
-            buffers.add(Buffers.allocate(arena, PIECE));
-        }
         int length = result.failure == null ? Math.clamp((long) block.size() - offset, 0, PIECE) : 0;
-        MemorySegment piece = buffers.get(lane).asSlice(0, length);
+        MemorySegment piece = buffer.memory().asSlice(lane * STRIDE, length);
         if (length > 0) {
             try {
                 block.read(piece, offset);

@@ -81,12 +81,12 @@ public final class KeepVolume implements Closeable {
     }
 
     /** How many blocks were written through this object. */
-    public long blocksWritten() {
+    long blocksWritten() {
         return written.get();
     }
 
     /** How many blocks needed no writing. */
-    public long blocksPresent() {
+    long blocksPresent() {
         return present.get();
     }
 

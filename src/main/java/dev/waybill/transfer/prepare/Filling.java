@@ -27,13 +27,13 @@ final class Filling {
     private final @Nullable Credential credential;
     private final boolean readBack;
 
-    Filling(Target target, Tally tally, @Nullable Credential credential, boolean readBack) {
+    Filling(Target target, Tally tally, @Nullable Credential credential) {
         this.target = target;
         this.record = target.record;
         this.tally = tally;
         this.meter = tally.run.meter();
         this.credential = credential;
-        this.readBack = readBack;
+        this.readBack = tally.readsBack;
     }
 
     /** Returns null where the drive ends up with no blob. */

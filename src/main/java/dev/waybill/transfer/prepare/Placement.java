@@ -210,7 +210,7 @@ final class Placement {
             target.scatteredBytes += candidate.list().source() instanceof ScatteredSource ? item.dataBytes() : 0;
             tally.planned.add(item.length());
             // The hash kernel is compiled while the scan goes on.
-            Md5Batch.expect(tally.planned.bytes);
+            Md5Batch.expect(tally.planned.bytes * (tally.readsBack && !candidate.isInPlace() ? 2 : 1));
         }
     }
 

@@ -41,7 +41,7 @@ public final class Prepare {
         this.request = request;
         this.run = run;
         this.closer = closer;
-        this.tally = new Tally(run);
+        this.tally = new Tally(run, !request.has(Option.NO_READ_BACK));
     }
 
     public static Result run(PrepareRequest request, Run run) throws IOException {
@@ -162,7 +162,7 @@ public final class Prepare {
     private void fill(Target target, @Nullable Credential credential, List<PreparedDrive> prepared) throws IOException {
         PreparedDrive drive;
         try {
-            drive = new Filling(target, tally, credential, !request.has(Option.NO_READ_BACK)).run(lists);
+            drive = new Filling(target, tally, credential).run(lists);
         } catch (SystemFailure failure) {
             target.drive.checkPresent(failure);
             throw failure;

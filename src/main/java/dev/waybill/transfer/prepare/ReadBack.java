@@ -38,7 +38,7 @@ final class ReadBack {
 
     private void readAll() throws IOException {
         String cached = Drives.ofHost().bypassLowerCaches(target.drive.path());
-        try (BlobReader reader = new BlobReader(target.drive, tally.run.meter())) {
+        try (BlobReader reader = BlobReader.ofKnownFiles(target.drive, tally.run.meter())) {
             target.record.forEach(Selection.UNCHECKED, stored -> {
                 tally.run.meter().skip(stored.blob().length() - stored.blob().listedBytes());
                 reader.read(stored.entry(), check -> judge(stored, check));

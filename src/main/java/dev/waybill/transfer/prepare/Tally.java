@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Tally {
     final Run run;
     final Faults faults;
+    final boolean readsBack;
     final Count planned = new Count();
     final Count copied = new Count();
     final Count unchanged = new Count();
@@ -37,7 +38,8 @@ final class Tally {
         }
     }
 
-    Tally(Run run) {
+    Tally(Run run, boolean readsBack) {
+        this.readsBack = readsBack;
         this.run = run;
         this.faults = new Faults(run);
     }
