@@ -21,6 +21,12 @@ run_waybill() {
       run_java "$java" "$app" "-XX:AOTCache=$app/brief.aot" -XX:TieredStopAtLevel=1 \
         dev.waybill.cli.Main "$@"
       ;;
+    # With the usual inlining, a job of small files spends a quarter of its processor time on compiling. The
+    # decompressors need the usual.
+    'prepare '* | 'verify '* | 'restore '*)
+      run_java "$java" "$app" "-XX:AOTCache=$app/waybill.aot" -XX:FreqInlineSize=50 -XX:InlineSmallCode=600 \
+        dev.waybill.cli.Main "$@"
+      ;;
     *) run_java "$java" "$app" "-XX:AOTCache=$app/waybill.aot" dev.waybill.cli.Main "$@" ;;
   esac
 }

@@ -108,9 +108,13 @@ public final class Runs {
     }
 
     /** The run with this number, or the latest of the job with this name. */
+    public @Nullable RunRecord find(String numberOrJob) throws IOException {
+        return numberOrJob.matches("\\d{1,18}") ? get(Long.parseLong(numberOrJob)) : first(latest(numberOrJob, 1));
+    }
+
+    /** Like {@link #find}, for a run that the user named, and so must exist. */
     public RunRecord named(String numberOrJob) throws IOException {
-        RunRecord run =
-                numberOrJob.matches("\\d{1,18}") ? get(Long.parseLong(numberOrJob)) : first(latest(numberOrJob, 1));
+        RunRecord run = find(numberOrJob);
         if (run == null) {
             throw Failure.usage("there is no run " + numberOrJob + ". 'waybill jobs list' shows the runs");
         }

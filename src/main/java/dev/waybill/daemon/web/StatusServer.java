@@ -158,7 +158,7 @@ public final class StatusServer implements Closeable {
     }
 
     private @Nullable Report report(String id) throws IOException {
-        RunRecord run = source.runs().named(id);
+        RunRecord run = source.runs().find(id);
         if (run == null) {
             return null;
         }
