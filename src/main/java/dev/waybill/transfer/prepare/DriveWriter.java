@@ -3,6 +3,7 @@ package dev.waybill.transfer.prepare;
 import dev.waybill.format.manifest.BlobType;
 import dev.waybill.format.pack.PackIndex;
 import dev.waybill.hash.Md5;
+import dev.waybill.io.DirectWriter;
 import dev.waybill.io.DurableFile;
 import dev.waybill.io.Folder;
 import dev.waybill.io.OpenFile;
@@ -26,7 +27,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class DriveWriter implements Closeable {
     private static final int MOST_FILES = 20_000;
-    private static final int WRITE_BACK_SIZE = 1 << 20;
 
     private final Target target;
     private final Folder root;
@@ -37,6 +37,7 @@ final class DriveWriter implements Closeable {
     private final CheckpointTimer timer = new CheckpointTimer();
     private @Nullable Copy copy;
     private @Nullable OpenFile file;
+    private @Nullable DirectWriter out;
 
     DriveWriter(Target target, Tally tally) {
         this.target = target;
@@ -60,6 +61,7 @@ final class DriveWriter implements Closeable {
         if (next.task.writesFile()) {
             String temporary = DurableFile.temporaryName(next.task.path());
             file = next.start == 0 ? root.recreateFile(temporary, DurableFile.SHARED) : root.update(temporary);
+            out = new DirectWriter(file);
             if (next.start > 0) {
                 file.truncate(next.start);
             }
@@ -67,12 +69,8 @@ final class DriveWriter implements Closeable {
     }
 
     void write(long offset, MemorySegment data, Md5 hash) throws IOException {
-        if (file != null) {
-            file.write(data, offset);
-            if (data.byteSize() >= WRITE_BACK_SIZE) {
-                // Keeps the disk busy between checkpoints, so that each has little left to wait for.
-                file.writeBack(offset, data.byteSize(), false);
-            }
+        if (out != null) {
+            out.write(data, offset);
         }
         Objects.requireNonNull(copy).add(offset, data.byteSize(), hash);
     }
@@ -172,6 +170,7 @@ final class DriveWriter implements Closeable {
     public void close() throws IOException {
         OpenFile open = file;
         file = null;
+        out = null;
         copy = null;
         if (open != null) {
             open.close();
@@ -186,8 +185,8 @@ final class DriveWriter implements Closeable {
 
     private void stage(@Nullable SettingsFile settings) throws IOException {
         if (settings != null && !toName.contains(settings.path) && !settings.isOn(root)) {
-            try (OpenFile out = root.recreateFile(DurableFile.temporaryName(settings.path), DurableFile.SHARED)) {
-                out.write(MemorySegment.ofArray(settings.content), 0);
+            try (OpenFile staged = root.recreateFile(DurableFile.temporaryName(settings.path), DurableFile.SHARED)) {
+                staged.write(MemorySegment.ofArray(settings.content), 0);
             }
             toName.add(settings.path);
         }
