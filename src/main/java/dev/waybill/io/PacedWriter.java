@@ -1,6 +1,7 @@
 package dev.waybill.io;
 
 import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 
 /** Writes at any position and keeps the file's dirty pages bounded, so that a long write never stalls the host. */
 public final class PacedWriter {
@@ -8,15 +9,30 @@ public final class PacedWriter {
     private static final long WAIT_EVERY = 128 << 20;
 
     private final OpenFile file;
+    private final @Nullable DirectWriter direct;
     private long sinceStart;
     private long sinceWait;
 
     public PacedWriter(OpenFile file) {
+        this(file, null);
+    }
+
+    private PacedWriter(OpenFile file, @Nullable DirectWriter direct) {
         this.file = file;
+        this.direct = direct;
+    }
+
+    /** For a file on a transfer drive, whose long runs go through a {@link DirectWriter}. */
+    public static PacedWriter onDrive(OpenFile file) {
+        return new PacedWriter(file, new DirectWriter(file));
     }
 
     public void write(MemorySegment data, long position) throws SystemFailure {
-        file.write(data, position);
+        if (direct == null) {
+            file.write(data, position);
+        } else {
+            direct.write(data, position);
+        }
         sinceStart += data.byteSize();
         sinceWait += data.byteSize();
         if (sinceWait >= WAIT_EVERY) {

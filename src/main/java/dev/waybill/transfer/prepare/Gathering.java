@@ -197,7 +197,7 @@ final class Gathering implements ScatteredSource.Delivery, Closeable {
     }
 
     private Output keepOpen(Gathered item, OpenFile file) throws IOException {
-        Output output = new Output(file, new PacedWriter(file));
+        Output output = new Output(file, PacedWriter.onDrive(file));
         open.put(item, output);
         if (open.size() > MOST_OPEN) {
             open.pollFirstEntry().getValue().file.close();
