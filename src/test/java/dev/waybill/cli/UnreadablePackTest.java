@@ -4,6 +4,7 @@ import static dev.waybill.testing.Data.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waybill.io.BadSectors;
+import dev.waybill.io.Closer;
 import dev.waybill.testing.Data;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -20,6 +21,22 @@ class UnreadablePackTest {
     @BeforeEach
     void makeHost() throws IOException {
         host = new Staging(temp);
+    }
+
+    @Test
+    void aPackThatIsGivenUpNamesEachOfItsFiles() throws Exception {
+        try (Closer faults = new Closer()) {
+            for (int i = 10; i < 24; i++) {
+                Path file = Data.write(host.source.resolve("file" + i), "text");
+                if (i >= 12 && i < 22) {
+                    faults.add(BadSectors.failing(file, 0, 1)::close);
+                }
+            }
+
+            assertThat(host.prepare("--pack-small-files", "1M").expect(4).findings("io-error"))
+                    .extracting(finding -> finding.get("subject").asText())
+                    .contains("box/file10", "box/file11", "box/file12", "box/file22", "box/file23");
+        }
     }
 
     @Test

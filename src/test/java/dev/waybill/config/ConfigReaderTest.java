@@ -72,6 +72,8 @@ class ConfigReaderTest {
             restore-to:            | restore-too:                | :37: restore-too: not a key of an export job. Did you mean restore-to?
             {drive-id}             | {serial}                    | :37: restore-to: {serial} is not a placeholder
             name: scrub            | name: receive               | :47: name: two jobs are named receive
+            name: scrub            | name: 12                    | :47: name: a name of digits alone
+            endpoint: https        | endpoint: http              | :55: endpoint: plain HTTP is for loopback only
             "0 2 * * 0"            | */5 * * * *                 | :49: not YAML
             [/usr/local/bin/notify] | mail -s failed root        | :50: on-failure: no shell runs this
             """)

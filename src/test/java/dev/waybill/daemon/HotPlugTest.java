@@ -201,6 +201,24 @@ class HotPlugTest {
     }
 
     @Test
+    void anImageThatCannotBeMountedFailsAJobThatIsDue() throws Exception {
+        Tools.requireRoot();
+        Tools.require("mkntfs", "ntfs-3g");
+        Path image = Data.sparse(temp.resolve("drive.img"), 16 * MIB);
+        Tools.run("mkntfs", "-FQq", image);
+        Data.writeAt(image, 8192, new byte[15 * MIB]);
+        try (RunningDaemon daemon = new RunningDaemon(temp)) {
+            daemon.configure("""
+                      - {name: scrub, type: verify, schedule: every 7d}
+                      - {name: receive, type: export, restore-to: restored}
+                    """).start();
+            Files.move(image, daemon.drop.resolve("drive.img"));
+
+            assertThat(daemon.awaitRun(1, "failed").get("job").asText()).isEqualTo("receive");
+        }
+    }
+
+    @Test
     void aDiskWithNoSerialAndNoIdIsNotWritten() throws Exception {
         Data.write(temp.resolve("source/a"), "a");
         try (LoopDevice loop = LoopDevice.ntfs(temp.resolve("1.img"), 16 * MIB, label + "-1");
