@@ -115,18 +115,21 @@ public final class Main {
     }
 
     private static String advise(ParameterException wrong) {
-        List<String> meant =
-                wrong instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
-        Set<String> commands = wrong.getCommandLine().getSubcommands().keySet();
-        boolean needsCommand = !commands.isEmpty() && !(wrong.getCommandLine().getCommand() instanceof Action);
-        String guess = !meant.isEmpty()
-                ? "Did you mean " + meant.getFirst() + "? "
-                : needsCommand && wrong.getCommandLine().getParent() != null
-                        ? "Name a command first: " + String.join(", ", commands) + ". "
-                        : "";
         String message = String.valueOf(wrong.getMessage())
                 .replaceFirst("^Unmatched arguments? (at|from) index \\d+: ", "not a command or an argument here: ");
-        return message + ". " + guess + seeHelp(wrong.getCommandLine());
+        return message + ". " + guess(wrong) + seeHelp(wrong.getCommandLine());
+    }
+
+    private static String guess(ParameterException wrong) {
+        List<String> meant =
+                wrong instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
+        if (!meant.isEmpty()) {
+            return "Did you mean " + meant.getFirst() + "? ";
+        }
+        CommandLine line = wrong.getCommandLine();
+        Set<String> commands = line.getSubcommands().keySet();
+        boolean isGroup = line.getParent() != null && !commands.isEmpty() && !(line.getCommand() instanceof Action);
+        return isGroup ? "Name a command first: " + String.join(", ", commands) + ". " : "";
     }
 
     private static String seeHelp(CommandLine command) {

@@ -11,7 +11,6 @@ public final class DirectWriter {
     private static final int SHORTEST = 256 * 1024;
 
     private final OpenFile file;
-    private boolean isDirect;
     private boolean isRefused;
 
     /** Nothing else may read or write the file meanwhile. */
@@ -40,10 +39,9 @@ public final class DirectWriter {
         if (isRefused || !sectors.isNative() || sectors.address() % Buffers.ALIGNMENT != 0) {
             return false;
         }
-        isDirect = isDirect || file.bypassCache(true);
-        isRefused = !isDirect;
+        isRefused = !file.isDirect() && !file.bypassCache(true);
         try {
-            if (isDirect) {
+            if (!isRefused) {
                 file.write(sectors, position);
             }
         } catch (SystemFailure failure) {
@@ -56,9 +54,8 @@ public final class DirectWriter {
     }
 
     private void writeCached(MemorySegment data, long position) throws SystemFailure {
-        if (isDirect && data.byteSize() > 0) {
+        if (file.isDirect() && data.byteSize() > 0) {
             file.bypassCache(false);
-            isDirect = false;
         }
         file.write(data, position);
     }

@@ -81,6 +81,11 @@ public final class DurableFile implements Closeable {
         return path.endsWith(SUFFIX);
     }
 
+    /** Whether a path has the whole form that {@link #temporaryName} gives, and not only its ending. */
+    public static boolean hasTemporaryName(String path) {
+        return isTemporary(path) && RelativePaths.leaf(path).startsWith(".");
+    }
+
     /** For writes at chosen positions. Do not mix them with {@link #output}. */
     public OpenFile file() {
         return file;

@@ -126,6 +126,10 @@ public final class OpenFile extends Descriptor {
         return true;
     }
 
+    boolean isDirect() {
+        return direct;
+    }
+
     /** Asks the kernel to forget the clean cached pages of a range. Length 0 reaches to the end. */
     public void dropCache(long position, long length) {
         Libc.POSIX_FADVISE.call(number(), position, length, FADVISE_DONT_NEED, 0);

@@ -95,6 +95,18 @@ class StructuredCommandTest {
     }
 
     @Test
+    void aFailedEncodeKeepsTheMessageThatWasThere() throws IOException {
+        Path message = Samples.own("structured/varying.xsm");
+        Path out = Files.copy(message, folder.resolve("out"));
+        Meter cancelled = new Meter();
+        cancelled.cancel();
+        Cli.runWithMeter(cancelled, "structured", "encode", message, out).expect(130);
+        assertThat(Cli.run("structured", "encode", out, out).expect(3).err()).contains("also the input");
+        assertThat(out).hasSameBinaryContentAs(message);
+        assertThat(Data.tree(folder)).containsOnlyKeys("out");
+    }
+
+    @Test
     void aFailureKeepsTheFileThatWasThere() throws IOException {
         Path out = Data.write(folder.resolve("out"), "precious");
         Cli.run("structured", "decode", Samples.own("structured/bad-trailer-crc.xsm"), out)

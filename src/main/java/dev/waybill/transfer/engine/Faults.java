@@ -26,13 +26,8 @@ public final class Faults {
     public void report(Finding error, boolean isIoError) {
         run.report(error);
         if (isIoError) {
-            countIoError();
+            ioErrors.incrementAndGet();
         }
-    }
-
-    /** Marks one reported error as a matter of I/O. */
-    public void countIoError() {
-        ioErrors.incrementAndGet();
     }
 
     public long errors() {

@@ -44,7 +44,10 @@ public final class ManifestFile implements Closeable {
 
     /** The manifests in a drive's root: the import manifest if there is one, else every export manifest. */
     public static List<String> namesIn(Folder root) throws IOException {
-        List<String> names = root.list();
+        return manifestsAmong(root.list());
+    }
+
+    private static List<String> manifestsAmong(List<String> names) {
         if (names.contains(IMPORT_NAME)) {
             return List.of(IMPORT_NAME);
         }
@@ -58,10 +61,11 @@ public final class ManifestFile implements Closeable {
 
     /** Like {@link #namesIn(Folder)}, but the export manifest that bears the drive's own id outranks every other. */
     public static List<String> namesIn(Folder root, @Nullable String driveId) throws IOException {
-        List<String> own = root.list().stream()
+        List<String> names = root.list();
+        List<String> own = names.stream()
                 .filter(name -> driveId != null && name.equalsIgnoreCase(driveId + EXPORT_ENDING))
                 .toList();
-        return own.isEmpty() ? namesIn(root) : own;
+        return own.isEmpty() ? manifestsAmong(names) : own;
     }
 
     private static boolean isExport(String name) {

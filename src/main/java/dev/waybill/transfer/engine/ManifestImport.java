@@ -96,8 +96,9 @@ public final class ManifestImport {
      */
     private static boolean looksLikeACopy(Blob blob) {
         String path = Objects.requireNonNullElse(FilePaths.toRelative(blob.filePath()), "");
-        String folder = BlobPaths.container(blob.blobPath()) + "/";
-        return path.startsWith(folder) && (depth(path) == depth(blob.blobPath()) || path.startsWith(folder + "~long/"));
+        String container = BlobPaths.container(blob.blobPath());
+        return path.startsWith(container + "/")
+                && (depth(path) == depth(blob.blobPath()) || path.startsWith(container + TransferDrive.LONG_PATHS));
     }
 
     private static long depth(String path) {

@@ -27,6 +27,9 @@ public final class TransferDrive implements Closeable {
     /** Where Waybill keeps files that are not blobs. No container's name can start with an underscore. */
     public static final String OWN_FOLDER = "_waybill";
 
+    /** Follows a container's name in the path of each copy whose own path is too long for Windows. */
+    public static final String LONG_PATHS = "/~long/";
+
     private static final Set<String> SYSTEM_FOLDERS =
             Set.of("system volume information", "$recycle.bin", "recycler", "lost+found");
 

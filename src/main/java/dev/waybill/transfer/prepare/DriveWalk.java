@@ -36,8 +36,7 @@ final class DriveWalk implements TreeWalk.Visitor {
     @Override
     public void file(Folder parent, String path, Folder.Entry entry) throws IOException {
         target.names.noteFile(path);
-        boolean isOurs = entry.name().startsWith(".")
-                && DurableFile.isTemporary(path)
+        boolean isOurs = DurableFile.hasTemporaryName(path)
                 && (!inPlace
                         || path.startsWith(TransferDrive.OWN_FOLDER + "/")
                         || ManifestFile.isManifestOrItsDraft(path));

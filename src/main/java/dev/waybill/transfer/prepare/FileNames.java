@@ -79,7 +79,7 @@ final class FileNames {
             String path = lastFolder + "/" + (attempt == 0 ? leaf : variant(leaf, leaf, attempt));
             if (path.length() > MAX_PATH) {
                 String bucket = HexFormat.of().toHexDigits((byte) Fingerprints.of(blobPath));
-                path = folderFor(BlobPaths.container(blobPath) + "/~long/" + bucket) + "/"
+                path = folderFor(BlobPaths.container(blobPath) + TransferDrive.LONG_PATHS + bucket) + "/"
                         + variant(leaf, blobPath, attempt);
             }
             String folded = FilePaths.fold(path);

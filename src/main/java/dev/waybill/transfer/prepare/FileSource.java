@@ -158,7 +158,7 @@ public final class FileSource implements Source {
             if ((inPlace && ManifestFile.isManifestOrItsDraft(relative)) || !scan.takes(relative)) {
                 return;
             }
-            if (inPlace && entry.name().startsWith(".") && DurableFile.isTemporary(relative)) {
+            if (inPlace && DurableFile.hasTemporaryName(relative)) {
                 String message = "left out: it is an unfinished file of another run of Waybill";
                 scan.leftOut(Finding.warning("unfinished-file", folder.describe(relative), message));
             } else if (entry.type() == FileInfo.Type.FILE) {

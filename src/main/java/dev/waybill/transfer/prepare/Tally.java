@@ -61,10 +61,9 @@ final class Tally {
             throw failure;
         }
         boolean isIo = outcome == Outcome.FAILED && !(failure instanceof SystemFailure s && s.concernsOneName());
-        leaveOut(Finding.error(isIo ? "io-error" : "unreadable", subject, "left out: " + Errors.reason(failure)));
-        if (isIo) {
-            faults.countIoError();
-        }
+        leftOut.incrementAndGet();
+        faults.report(
+                Finding.error(isIo ? "io-error" : "unreadable", subject, "left out: " + Errors.reason(failure)), isIo);
         return isIo;
     }
 }

@@ -101,11 +101,10 @@ final class Ledger {
         failed++;
         boolean isIo = Outcome.of(error) == Outcome.FAILED;
         String message = "not uploaded: " + Errors.message(error);
-        run.report(Finding.error(
-                isIo ? "request-failed" : "not-uploaded", entry.blob().title(), message));
-        if (isIo) {
-            faults.countIoError();
-        }
+        faults.report(
+                Finding.error(
+                        isIo ? "request-failed" : "not-uploaded", entry.blob().title(), message),
+                isIo);
         write(entry, path, status, Status.CANCELLED, Status.CANCELLED);
     }
 
